@@ -1,0 +1,50 @@
+import type { HttpRequest, HttpResponse } from '@wdgrid/http';
+import type { Capabilities } from '@wdgrid/webdriver';
+
+export interface CreateSessionRequest {
+  /** The one alternative that matched the slot, as the client sent it. */
+  readonly capabilities: Capabilities;
+  /** Fires when nobody wants the session any more. */
+  readonly signal: AbortSignal;
+}
+
+/** A way to get a browser. */
+export interface SessionFactory {
+  isSupporting(capabilities: Capabilities): boolean;
+
+  /**
+   * Starts a browser. When it rejects, nothing of the attempt remains. A `WebDriverError` means that the
+   * driver refused these capabilities, so another node would too; any other error is this node's fault.
+   */
+  create(request: CreateSessionRequest): Promise<ActiveSession>;
+}
+
+/** One live browser session. */
+export interface ActiveSession {
+  /** The driver's own session id. */
+  readonly id: string;
+  /** What the client is told. */
+  readonly capabilities: Capabilities;
+  readonly startTime: Date;
+  /** The endpoint that serves the session. */
+  readonly driver: URL;
+  /** Resolves with the cause if the driver or its browser dies before `stop` is called. */
+  readonly crashed: Promise<string>;
+
+  /** Sends a `/session/{id}…` request to the driver, once. Rejects if no reply comes. */
+  execute(request: HttpRequest): Promise<HttpResponse>;
+
+  /** Resolves, within a bounded time, when no process or file of the session remains. Never rejects. */
+  stop(): Promise<void>;
+}
+
+/** `count` slots that offer the same thing. */
+export interface SlotPool {
+  /** For people: `Chrome`, or a configuration's `display-name`. */
+  readonly name: string;
+  readonly stereotype: Capabilities;
+  readonly count: number;
+  readonly factory: SessionFactory;
+  /** Says why the pool cannot start sessions just now, or nothing. Bounded in time; never rejects. */
+  checkHealth?(): Promise<string | undefined>;
+}
