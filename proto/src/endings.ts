@@ -1,0 +1,39 @@
+const ENDINGS = {
+  'client-quit': 'the client quit it',
+  'client-gone': 'the client left before it was ready',
+  'queue-timeout': 'it was not ready within session-request-timeout',
+  unsupported: 'no node supports its capabilities',
+  'start-failed': 'its browser did not start',
+  'idle-timeout': 'it was idle for longer than session-timeout',
+  'max-duration': 'it reached its maximum duration',
+  'driver-crashed': 'its driver or browser died',
+  'node-lost': 'its node was lost',
+  'node-restarted': 'its node restarted',
+  'gateway-lost': 'the gateway that held its request stopped',
+  killed: 'it was killed',
+} as const;
+
+/** The `reason` fields are text, so that a reason from a later release passes through unharmed. */
+export type EndReason = keyof typeof ENDINGS;
+
+export interface Ending {
+  readonly reason: string;
+  readonly detail: string;
+  /** Milliseconds since the epoch. */
+  readonly at: number;
+}
+
+const isEndReason = (reason: string): reason is EndReason => Object.hasOwn(ENDINGS, reason);
+
+/** The message of `invalid session id`. It starts as Selenium Grid's does, because clients look for that. */
+export function describeMissingSession(
+  sessionId: string,
+  ended?: { ending: Ending; nodeId: string; nodeUri: string },
+): string {
+  const missing = `Unable to find session with ID: ${sessionId}`;
+  if (!ended) return missing;
+  const { reason, detail, at } = ended.ending;
+  const cause = [isEndReason(reason) ? ENDINGS[reason] : '', detail].filter(Boolean).join(': ');
+  const when = new Date(at).toISOString();
+  return `${missing}. It ended at ${when} on node ${ended.nodeId} (${ended.nodeUri}) as ${reason} (${cause})`;
+}
