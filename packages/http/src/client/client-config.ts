@@ -1,0 +1,56 @@
+import type { Filter } from '../filter.js';
+import { addSeleniumUserAgent } from '../filters/user-agent.js';
+
+export interface ClientSettings {
+  readonly baseUrl: string | undefined;
+  readonly connectionTimeoutMs: number;
+  readonly readTimeoutMs: number;
+  /** Outermost first. */
+  readonly filters: readonly Filter[];
+}
+
+/** Immutable: each method returns a new configuration. */
+export class ClientConfig {
+  readonly settings: ClientSettings;
+
+  static defaultConfig(): ClientConfig {
+    return new ClientConfig({
+      baseUrl: undefined,
+      connectionTimeoutMs: 10_000,
+      readTimeoutMs: 180_000,
+      filters: [addSeleniumUserAgent],
+    });
+  }
+
+  private constructor(settings: ClientSettings) {
+    this.settings = Object.freeze(settings);
+  }
+
+  /** Its path goes in front of each request's. Its user and password are sent as basic authentication. */
+  baseUrl(url: string | URL): ClientConfig {
+    const parsed = URL.parse(String(url));
+    if (!parsed || !/^https?:$/.test(parsed.protocol)) {
+      throw new TypeError('A base URL must start with http:// or https://');
+    }
+    return this.#with({ baseUrl: parsed.href });
+  }
+
+  /** Default: 10 s. */
+  connectionTimeout(milliseconds: number): ClientConfig {
+    return this.#with({ connectionTimeoutMs: milliseconds });
+  }
+
+  /** The longest silence of the server, before or within its reply. Default: 180 s; 0 for no limit. */
+  readTimeout(milliseconds: number): ClientConfig {
+    return this.#with({ readTimeoutMs: milliseconds });
+  }
+
+  /** The filter sees a request before those that were added earlier. */
+  withFilter(filter: Filter): ClientConfig {
+    return this.#with({ filters: [filter, ...this.settings.filters] });
+  }
+
+  #with(changes: Partial<ClientSettings>): ClientConfig {
+    return new ClientConfig({ ...this.settings, ...changes });
+  }
+}

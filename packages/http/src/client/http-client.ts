@@ -1,0 +1,57 @@
+import { unescape as percentDecode } from 'node:querystring';
+import { Pool } from 'undici';
+import type { HttpHandler } from '../filter.js';
+import type { HttpRequest } from '../message/http-request.js';
+import type { HttpResponse } from '../message/http-response.js';
+import type { ClientConfig } from './client-config.js';
+import { ReplyReader } from './reply-reader.js';
+
+/** Sends requests to one server over pooled connections. It repeats nothing unless a filter does. */
+export class HttpClient {
+  readonly #pool: Pool;
+  readonly #basePath: string;
+  readonly #authorization: string | undefined;
+  readonly #handler: HttpHandler;
+
+  constructor({ settings }: ClientConfig) {
+    if (settings.baseUrl === undefined)
+      throw new TypeError('The client needs a configuration with a baseUrl');
+    const { origin, pathname, username, password } = new URL(settings.baseUrl);
+    const credentials = Buffer.from(percentDecode(`${username}:${password}`)).toString('base64');
+    this.#authorization = username || password ? `Basic ${credentials}` : undefined;
+    this.#basePath = pathname.replace(/\/+$/, '');
+    this.#pool = new Pool(origin, {
+      connectTimeout: settings.connectionTimeoutMs,
+      headersTimeout: settings.readTimeoutMs,
+      bodyTimeout: settings.readTimeoutMs,
+    });
+    this.#handler = settings.filters.reduceRight<HttpHandler>(
+      (next, filter) => filter(next),
+      (request) => this.#send(request),
+    );
+  }
+
+  /** Resolves with any reply, whatever its status. Read or destroy content that is a stream. */
+  async execute(request: HttpRequest): Promise<HttpResponse> {
+    return this.#handler(request);
+  }
+
+  /** Fails the requests that are still open. */
+  close(): Promise<void> {
+    return this.#pool.destroy();
+  }
+
+  #send(request: HttpRequest): Promise<HttpResponse> {
+    const { method, uri, content, signal } = request;
+    signal.throwIfAborted();
+    if (content instanceof Uint8Array) request.removeHeader('content-length');
+    const headers = [...request.rawHeaders];
+    if (this.#authorization && request.getHeader('authorization') === undefined) {
+      headers.push('Authorization', this.#authorization);
+    }
+    return new Promise((resolve, reject) => {
+      const options = { method, path: this.#basePath + uri, headers, body: content, idempotent: false };
+      this.#pool.dispatch(options, new ReplyReader(signal, resolve, reject));
+    });
+  }
+}

@@ -1,0 +1,60 @@
+import type { Dispatcher } from 'undici';
+import { BodyCollector } from '../message/body-collector.js';
+import { HttpResponse } from '../message/http-response.js';
+
+/** Builds a response from undici's lowest-level callbacks, the only ones that keep headers as they were sent. */
+export class ReplyReader implements Dispatcher.DispatchHandler {
+  readonly #signal: AbortSignal;
+  readonly #resolve: (response: HttpResponse) => void;
+  readonly #reject: (error: unknown) => void;
+  #abort: ((error?: Error) => void) | undefined;
+  #body: BodyCollector | undefined;
+
+  constructor(
+    signal: AbortSignal,
+    resolve: (response: HttpResponse) => void,
+    reject: (error: unknown) => void,
+  ) {
+    this.#signal = signal;
+    this.#resolve = resolve;
+    this.#reject = reject;
+    signal.addEventListener('abort', this.#onAbort);
+  }
+
+  readonly #onAbort = () => {
+    this.#reject(this.#signal.reason);
+    this.#abort?.(this.#signal.reason);
+  };
+
+  onConnect(abort: (error?: Error) => void): void {
+    this.#abort = abort;
+    if (this.#signal.aborted) abort(this.#signal.reason);
+  }
+
+  onHeaders(status: number, rawHeaders: Buffer[], resume: () => void): boolean {
+    if (status < 200) return true;
+    const headers = rawHeaders.map((bytes) => bytes.toString('latin1'));
+    this.#body = new BodyCollector({
+      onContent: (content) => this.#resolve(new HttpResponse(status, { headers, content })),
+      resume,
+      abandon: () => this.#abort?.(),
+    });
+    if (headers.some((text) => text.startsWith('text/event-stream'))) this.#body.stream();
+    return true;
+  }
+
+  onData(chunk: Buffer): boolean {
+    return this.#body?.add(chunk) ?? true;
+  }
+
+  onComplete(): void {
+    this.#signal.removeEventListener('abort', this.#onAbort);
+    this.#body?.end();
+  }
+
+  onError(error: Error): void {
+    this.#signal.removeEventListener('abort', this.#onAbort);
+    this.#reject(error);
+    this.#body?.fail(error);
+  }
+}

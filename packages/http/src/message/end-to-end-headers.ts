@@ -1,0 +1,23 @@
+import type { HttpMessage } from './http-message.js';
+
+const FOR_ONE_HOP = new Set([
+  ...['connection', 'keep-alive', 'http2-settings', 'te', 'trailer', 'transfer-encoding', 'upgrade'],
+  ...['proxy-authorization', 'proxy-authenticate', 'proxy-connection'],
+  ...['host', 'expect', 'date', 'server'],
+]);
+
+/** The headers that a proxy passes on, as names and values, alternating. */
+export function endToEndHeaders(message: HttpMessage): string[] {
+  const { rawHeaders } = message;
+  const listed = message
+    .getHeader('connection')
+    ?.toLowerCase()
+    .split(/\s*,\s*/);
+  const kept: string[] = [];
+  for (let index = 0; index < rawHeaders.length; index += 2) {
+    const name = rawHeaders[index] ?? '';
+    const key = name.toLowerCase();
+    if (!FOR_ONE_HOP.has(key) && !listed?.includes(key)) kept.push(name, rawHeaders[index + 1] ?? '');
+  }
+  return kept;
+}

@@ -1,0 +1,17 @@
+import { Contents } from './contents.js';
+import { HttpResponse } from './http-response.js';
+
+export function jsonResponse(value: unknown, status = 200): HttpResponse {
+  const headers = ['Content-Type', 'application/json; charset=utf-8', 'Cache-Control', 'no-cache'];
+  return new HttpResponse(status, { headers, content: Contents.asJson(value) });
+}
+
+export function textResponse(text: string, status = 200): HttpResponse {
+  const headers = ['Content-Type', 'text/plain; charset=utf-8', 'X-Content-Type-Options', 'nosniff'];
+  return new HttpResponse(status, { headers, content: Contents.utf8String(text) });
+}
+
+/** The toolkit's own errors have the W3C WebDriver shape, which is what its clients can read. */
+export function errorResponse(status: number, error: string, message: string): HttpResponse {
+  return jsonResponse({ value: { error, message, stacktrace: '' } }, status);
+}

@@ -1,0 +1,86 @@
+import { setMaxListeners } from 'node:events';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import { pipeline, Readable } from 'node:stream';
+import type { HttpHandler } from '../filter.js';
+import { BodyCollector } from '../message/body-collector.js';
+import type { Content } from '../message/http-message.js';
+import { HttpRequest } from '../message/http-request.js';
+import type { HttpResponse } from '../message/http-response.js';
+import { errorResponse } from '../message/responses.js';
+
+const NO_CONTENT = Buffer.alloc(0);
+
+/** Carries one request from Node's server to the handler, and its response back. */
+export function exchange(
+  incoming: IncomingMessage,
+  outgoing: ServerResponse,
+  handler: HttpHandler,
+  onError: (error: unknown) => void,
+): void {
+  const { method = 'GET', url = '/', rawHeaders: headers, socket } = incoming;
+  receive(incoming, async (content) => {
+    const request = new HttpRequest(method, url, { headers, content, signal: departureOf(socket) });
+    try {
+      send(await handler(request), outgoing);
+    } catch (error) {
+      if (!socket.destroyed) onError(error);
+      if (outgoing.headersSent) outgoing.destroy();
+      else send(errorResponse(500, 'unknown error', 'The server failed to handle the request'), outgoing);
+    }
+    if (content instanceof Readable) outgoing.once('finish', () => content.destroy());
+  });
+}
+
+const departures = new WeakMap<Socket, AbortSignal>();
+
+/** A client leaves by closing its connection, so all requests on one share a signal, which is costly to make. */
+function departureOf(socket: Socket): AbortSignal {
+  const known = departures.get(socket);
+  if (known) return known;
+  const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
+  if (socket.destroyed) controller.abort();
+  socket.once('close', () => controller.abort());
+  departures.set(socket, controller.signal);
+  return controller.signal;
+}
+
+function receive(incoming: IncomingMessage, onContent: (content: Content) => void): void {
+  const { 'content-length': length = '0', 'transfer-encoding': encoding } = incoming.headers;
+  if (length === '0' && encoding === undefined) {
+    onContent(NO_CONTENT);
+    return;
+  }
+  // An unwanted body is read and dropped: many clients do not look for the reply until they have sent it all.
+  const resume = () => void incoming.resume();
+  const body = new BodyCollector({ onContent, resume, abandon: resume });
+  incoming.on('data', (chunk: Buffer) => body.add(chunk) || incoming.pause());
+  incoming.on('end', () => body.end());
+  incoming.on('error', (error) => body.fail(error));
+}
+
+function send(response: HttpResponse, outgoing: ServerResponse): void {
+  const { status, content } = response;
+  const isHead = outgoing.req.method === 'HEAD';
+  if (content instanceof Uint8Array) {
+    const statesLength = status !== 204 && status !== 304 && !(isHead && content.length === 0);
+    if (statesLength) response.setHeader('Content-Length', String(content.length));
+    outgoing.writeHead(status, [...response.rawHeaders]).end(content);
+    return;
+  }
+  try {
+    outgoing.writeHead(status, [...response.rawHeaders]);
+  } catch (error) {
+    content.destroy();
+    throw error;
+  }
+  if (isHead || outgoing.destroyed) {
+    content.destroy();
+    outgoing.end();
+    return;
+  }
+  if (content.readableLength === 0) outgoing.flushHeaders();
+  // On a failure both ends are destroyed, so that half a body is never taken for a whole one.
+  pipeline(content, outgoing, () => {});
+}

@@ -1,0 +1,55 @@
+import { once } from 'node:events';
+import { createServer, type Server } from 'node:http';
+import { type AddressInfo, isIPv6 } from 'node:net';
+import type { HttpHandler, Routable } from '../filter.js';
+import { exchange } from './exchange.js';
+
+export interface ServeOptions {
+  /** Default: 127.0.0.1. */
+  readonly host?: string;
+  /** Default: a free one. */
+  readonly port?: number;
+  /** Hears what a handler threw. Its client gets a 500 that does not say. */
+  readonly onError?: (error: unknown) => void;
+}
+
+export interface HttpServer {
+  /** Without a trailing slash. */
+  readonly url: string;
+  readonly port: number;
+  /** Stops listening, and cuts the requests that are still open after `graceMs`, by default at once. */
+  close(options?: { readonly graceMs?: number }): Promise<void>;
+}
+
+/** None of these limits how long a reply may take. */
+const LIMITS = {
+  headersTimeout: 60_000,
+  requestTimeout: 30 * 60_000,
+  // Longer than clients keep a connection idle, so that none is closed just as it is reused.
+  keepAliveTimeout: 30 * 60_000,
+};
+
+const IDLE_SWEEP_MS = 20;
+
+export async function serve(target: HttpHandler | Routable, options: ServeOptions = {}): Promise<HttpServer> {
+  const { host = '127.0.0.1', onError = () => {} } = options;
+  const handler: HttpHandler = typeof target === 'function' ? target : (request) => target.execute(request);
+  const server = createServer(LIMITS, (incoming, outgoing) => exchange(incoming, outgoing, handler, onError));
+  await once(server.listen({ host, port: options.port ?? 0, backlog: 4096 }), 'listening');
+  server.on('error', onError);
+
+  const { port } = server.address() as AddressInfo;
+  return {
+    url: `http://${isIPv6(host) ? `[${host}]` : host}:${port}`,
+    port,
+    close: ({ graceMs = 0 } = {}) => close(server, graceMs),
+  };
+}
+
+async function close(server: Server, graceMs: number): Promise<void> {
+  const sweep = setInterval(() => server.closeIdleConnections(), IDLE_SWEEP_MS);
+  const limit = setTimeout(() => server.closeAllConnections(), graceMs);
+  await new Promise((resolve) => server.close(resolve));
+  clearInterval(sweep);
+  clearTimeout(limit);
+}
