@@ -52,3 +52,13 @@ export interface Retention {
 export class LogError extends Error {
   override readonly name = 'LogError';
 }
+
+/** A reader asked for records that retention has removed. */
+export class RemovedOffsetError extends LogError {
+  readonly startOffset: number;
+
+  constructor(subject: string, offset: number, startOffset: number) {
+    super(`${subject} no longer has offset ${offset}: it starts at offset ${startOffset}`);
+    this.startOffset = startOffset;
+  }
+}
