@@ -1,0 +1,12 @@
+export { systemClock, within } from './clock.js';
+export { Engine, type EngineOptions } from './live/engine.js';
+export type { ManagedNode } from './live/managed-node.js';
+export { NodeRejectedError } from './live/node-links.js';
+export { type EventLog, LogError } from './log/event-log.js';
+export { FileLog } from './log/file/file-log.js';
+export { type FolderLock, tryLockFolder } from './log/file/folder-lock.js';
+export { type GridNode, sessionCount } from './machines/node-machine.js';
+export type { Session } from './machines/session-machine.js';
+export { fold } from './state/fold.js';
+export { decodeSnapshot, encodeSnapshot } from './state/format.js';
+export { GridState } from './state/grid-state.js';

@@ -1,0 +1,27 @@
+import type { Logger } from 'pino';
+import type { Step } from '../state/step.js';
+
+/** Tells the operator what the events did. */
+export function logActivity(logger: Logger, { offset, event, refusal, nodes, sessions }: Step): void {
+  if (refusal)
+    logger.debug({ offset, eventId: event?.id }, `Refused ${event?.body?.$case ?? 'a record'}: ${refusal}`);
+
+  for (const { before, after } of nodes) {
+    if (before?.phase === after.phase) continue;
+    const { nodeId, uri, phase, fault } = after;
+    const level = phase === 'unreachable' || phase === 'lost' || phase === 'quarantined' ? 'warn' : 'info';
+    logger[level]({ nodeId, uri, fault: fault || undefined }, `Node is ${phase}`);
+  }
+
+  for (const { after } of sessions) {
+    const { requestId, sessionId, phase, placement, ending, failures } = after;
+    const ids = { requestId, sessionId: sessionId ?? undefined, nodeId: placement?.nodeId };
+    const failure = failures.at(-1);
+    if (phase === 'running') logger.info(ids, 'Session started');
+    else if (phase === 'ended') {
+      logger.info({ ...ids, reason: ending?.reason, detail: ending?.detail || undefined }, 'Session ended');
+    } else if (phase === 'queued' && failure) {
+      logger.warn({ ...ids, nodeId: failure.nodeId, detail: failure.message }, 'Start failed; queued again');
+    } else logger.debug(ids, `Session is ${phase}`);
+  }
+}

@@ -1,0 +1,122 @@
+import type { GatewayJoined } from '@wdgrid/proto';
+import type { Capabilities } from '@wdgrid/webdriver';
+import type { Logger } from 'pino';
+import { within } from '../clock.js';
+import { Journal } from '../journal/journal.js';
+import { type EventLog, LogError } from '../log/event-log.js';
+import type { GridState } from '../state/grid-state.js';
+import { logActivity } from './activity-log.js';
+import type { ManagedNode } from './managed-node.js';
+import { Membership } from './membership.js';
+import { NodeLinks } from './node-links.js';
+import { NodeWatchdog } from './node-watchdog.js';
+import { Scheduler } from './scheduler.js';
+import { SessionLocator } from './session-locator.js';
+import { type CreatedSession, type RequestOptions, SessionRequests } from './session-requests.js';
+
+const JOIN_LIMIT_MS = 30_000;
+const LEAVE_LIMIT_MS = 5_000;
+const SETTLE_LIMIT_MS = 500;
+
+export interface EngineOptions extends RequestOptions {
+  readonly log: EventLog;
+  readonly nodeTimeoutMs: number;
+  readonly snapshotEvery: number;
+  readonly logger: Logger;
+}
+
+/** One gateway's share of the grid: the fold, and the effects that follow from live events. */
+export class Engine<Node extends ManagedNode> {
+  readonly gatewayId: string;
+  readonly state: GridState;
+  /** Rejects if the engine cannot go on, because its log is damaged or from a newer release. */
+  readonly running: Promise<void>;
+
+  readonly #options: EngineOptions;
+  readonly #journal: Journal;
+  readonly #links: NodeLinks<Node>;
+  readonly #membership: Membership;
+  readonly #requests: SessionRequests;
+  readonly #locator: SessionLocator<Node>;
+  readonly #watchdog: NodeWatchdog;
+
+  /** Catches up with the log and joins the grid. The caller still owns the log. */
+  static async start<Node extends ManagedNode>(
+    options: EngineOptions,
+    self: GatewayJoined,
+  ): Promise<Engine<Node>> {
+    const journal = await Journal.open({ ...options, author: options.newId() });
+    const engine = new Engine<Node>(options, journal, self);
+    try {
+      const joining = Promise.race([engine.#membership.join(), journal.following]).then(() => true);
+      if (await within(options.clock, JOIN_LIMIT_MS, joining)) return engine;
+      throw new LogError(`Cannot join the grid: ${journal.fault ?? `${options.log.name} does not answer`}`);
+    } catch (error) {
+      engine.#halt();
+      throw error;
+    }
+  }
+
+  private constructor(options: EngineOptions, journal: Journal, self: GatewayJoined) {
+    this.#options = options;
+    this.#journal = journal;
+    this.gatewayId = journal.author;
+    this.state = journal.state;
+    this.running = journal.following;
+
+    // Listeners run in this order: a node is told to stop a session before its slot is given away.
+    journal.subscribe((step) => logActivity(options.logger, step));
+    this.#links = new NodeLinks(journal);
+    this.#membership = new Membership(journal, self);
+    this.#requests = new SessionRequests(journal, this.#links, options);
+    this.#locator = new SessionLocator(journal, this.#links, options);
+    this.#watchdog = new NodeWatchdog(journal, options.clock, options.nodeTimeoutMs);
+    new Scheduler({
+      journal,
+      isWanted: (requestId) => this.#requests.has(requestId),
+      isLinked: (nodeId) => this.#links.get(nodeId) !== undefined,
+    });
+  }
+
+  /** Why no session can be started just now. Running ones go on. */
+  get fault(): string | undefined {
+    return this.#journal.fault;
+  }
+
+  /** Adds a node to the grid, or throws `NodeRejectedError`. Call the result when its link breaks. */
+  attach(node: Node, onReplaced?: () => void): () => void {
+    return this.#links.attach(node, onReplaced);
+  }
+
+  newSession(alternatives: readonly Capabilities[], signal: AbortSignal): Promise<CreatedSession> {
+    return this.#requests.request(alternatives, signal);
+  }
+
+  /** Fails the requests that are queued here, and all later ones. */
+  closeQueue(): void {
+    this.#requests.closeQueue();
+  }
+
+  locate(sessionId: string, signal: AbortSignal): Promise<Node> {
+    return this.#locator.locate(sessionId, signal);
+  }
+
+  /** Waits briefly for the state to show what this gateway already knows, such as a quit just answered. */
+  async settled(): Promise<void> {
+    if (this.#journal.backlog === 0 || this.fault) return;
+    await within(this.#options.clock, SETTLE_LIMIT_MS, this.#journal.settled());
+  }
+
+  /** Leaves the grid. Running sessions go on under another gateway, or under this one's successor. */
+  async close(): Promise<void> {
+    this.#requests.close();
+    const leaving = this.#membership.leave().then(() => this.#journal.snapshot());
+    await within(this.#options.clock, LEAVE_LIMIT_MS, Promise.race([leaving, this.running.catch(() => {})]));
+    this.#halt();
+  }
+
+  #halt(): void {
+    this.#journal.close();
+    this.#watchdog.close();
+  }
+}

@@ -1,0 +1,69 @@
+import { describeMissingSession } from '@wdgrid/proto';
+import { WebDriverError } from '@wdgrid/webdriver';
+import { afterAwake, type Clock, within } from '../clock.js';
+import type { Journal } from '../journal/journal.js';
+import type { Placement } from '../machines/session-machine.js';
+import type { ManagedNode } from './managed-node.js';
+import type { NodeLinks } from './node-links.js';
+
+const CATCH_UP_LIMIT_MS = 5_000;
+/** Lets the node be declared lost first, which gives the client the better error. */
+const VERDICT_MARGIN_MS = 2_000;
+
+/** Finds the node to which a session's commands go. */
+export class SessionLocator<Node extends ManagedNode> {
+  readonly #journal: Journal;
+  readonly #links: NodeLinks<Node>;
+  readonly #clock: Clock;
+  readonly #nodeTimeoutMs: number;
+
+  constructor(journal: Journal, links: NodeLinks<Node>, options: { clock: Clock; nodeTimeoutMs: number }) {
+    this.#journal = journal;
+    this.#links = links;
+    this.#clock = options.clock;
+    this.#nodeTimeoutMs = options.nodeTimeoutMs;
+  }
+
+  /** Waits only if the session is unknown here or its link is down. Rejects with a `WebDriverError`. */
+  async locate(sessionId: string, signal: AbortSignal): Promise<Node> {
+    if (!this.#journal.state.findSession(sessionId)) await this.#catchUp();
+    return this.#links.get(this.#placementOf(sessionId).nodeId) ?? this.#awaitLink(sessionId, signal);
+  }
+
+  /** Another gateway may have created the session a moment ago. */
+  async #catchUp(): Promise<void> {
+    await within(this.#clock, CATCH_UP_LIMIT_MS, this.#journal.catchUp());
+  }
+
+  #placementOf(sessionId: string): Placement {
+    const { placement, ending } = this.#journal.state.findSession(sessionId) ?? {};
+    if (placement && !ending) return placement;
+    const ended = placement && ending ? { ...placement, ending } : undefined;
+    throw new WebDriverError('invalid session id', describeMissingSession(sessionId, ended));
+  }
+
+  async #awaitLink(sessionId: string, signal: AbortSignal): Promise<Node> {
+    const { nodeId, nodeUri } = this.#placementOf(sessionId);
+    const cleanUps: (() => void)[] = [];
+    await new Promise<void>((resolve) => {
+      const done = () => resolve();
+      signal.addEventListener('abort', done);
+      cleanUps.push(
+        () => signal.removeEventListener('abort', done),
+        afterAwake(this.#clock, this.#nodeTimeoutMs + VERDICT_MARGIN_MS, done),
+        this.#links.onAttach((attached) => attached === nodeId && done()),
+        this.#journal.subscribe(
+          ({ sessions }) => sessions.some(({ after }) => after.sessionId === sessionId) && done(),
+        ),
+      );
+    });
+    for (const cleanUp of cleanUps) cleanUp();
+
+    const node = this.#links.get(this.#placementOf(sessionId).nodeId);
+    if (node && !signal.aborted) return node;
+    throw new WebDriverError(
+      'unknown error',
+      `This gateway cannot reach node ${nodeUri}. The command was not sent`,
+    );
+  }
+}

@@ -1,0 +1,193 @@
+import type { EndReason, StartOutcome } from '@wdgrid/proto';
+import { type Capabilities, redactCapabilities, redactText, type WebDriverError } from '@wdgrid/webdriver';
+import type { Cancel, Clock } from '../clock.js';
+import type { Journal } from '../journal/journal.js';
+import { holdsSlot, leaseOf, type Session } from '../machines/session-machine.js';
+import { explainUnsupported } from '../scheduling/explain-wait.js';
+import { MAX_EVENT_BYTES } from '../state/format.js';
+import type { ManagedNode } from './managed-node.js';
+import type { NodeLinks } from './node-links.js';
+import { endingError, explainTimeout, notCreated } from './start-errors.js';
+
+/** How many requests may wait in the grid, and how many events for a log that is down. */
+export const MAX_WAITING = 50_000;
+
+export interface RequestOptions {
+  readonly sessionRequestTimeoutMs: number;
+  readonly rejectUnsupportedCaps: boolean;
+  readonly clock: Clock;
+  newId(): string;
+}
+
+export interface CreatedSession {
+  readonly sessionId: string;
+  readonly capabilities: Capabilities;
+}
+
+interface Waiter {
+  requestId: string;
+  /** In full. They stay in this process: the log gets `redacted`. */
+  readonly alternatives: readonly Capabilities[];
+  readonly redacted: Capabilities[];
+  /** By `Clock.elapsed`. */
+  readonly expiresAt: number;
+  /** The node's answer, kept until the log has accepted it. */
+  answer?: { readonly lease: string; readonly outcome: NonNullable<StartOutcome['body']> };
+  settle(result: CreatedSession | WebDriverError): void;
+}
+
+/** The clients that wait on this gateway. Each gets exactly one outcome. */
+export class SessionRequests {
+  readonly #journal: Journal;
+  readonly #links: NodeLinks<ManagedNode>;
+  readonly #options: RequestOptions;
+  readonly #waiters = new Map<string, Waiter>();
+  #closed = false;
+
+  constructor(journal: Journal, links: NodeLinks<ManagedNode>, options: RequestOptions) {
+    this.#journal = journal;
+    this.#links = links;
+    this.#options = options;
+    journal.subscribe(({ sessions }) => {
+      for (const { after } of sessions) this.#onChange(after);
+    });
+    // A start that a broken link interrupted is sent again. The node starts one browser at most.
+    links.onAttach((nodeId) => {
+      const node = journal.state.nodes.getLive(nodeId);
+      for (const session of node ? journal.state.sessionsOn(node) : []) this.#onChange(session);
+    });
+  }
+
+  has(requestId: string): boolean {
+    return this.#waiters.has(requestId);
+  }
+
+  /** Rejects with a `WebDriverError`. Fire `signal` when the client leaves. */
+  async request(alternatives: readonly Capabilities[], signal: AbortSignal): Promise<CreatedSession> {
+    if (this.#closed) throw notCreated('The gateway is shutting down');
+    if (signal.aborted) throw notCreated('The client left');
+    if (Math.max(this.#journal.state.waitingCount, this.#journal.backlog) >= MAX_WAITING) {
+      throw notCreated(`The queue is full: its limit is ${MAX_WAITING} requests`);
+    }
+
+    const redacted = alternatives.map((alternative) => redactCapabilities(alternative));
+    if (Buffer.byteLength(JSON.stringify(redacted)) > MAX_EVENT_BYTES) {
+      throw notCreated(
+        `Even without their large values, the capabilities exceed the limit of ${MAX_EVENT_BYTES} bytes`,
+      );
+    }
+
+    const { clock, sessionRequestTimeoutMs } = this.#options;
+    return new Promise((resolve, reject) => {
+      const onAbort = () => this.#abandon(waiter, 'client-gone', '');
+      const cancelTimer: Cancel = clock.after(sessionRequestTimeoutMs, () => {
+        this.#abandon(waiter, 'queue-timeout', explainTimeout(this.#journal, waiter.requestId, redacted));
+      });
+      const waiter: Waiter = {
+        requestId: '',
+        alternatives,
+        redacted,
+        expiresAt: clock.elapsed() + sessionRequestTimeoutMs,
+        settle: (result) => {
+          this.#waiters.delete(waiter.requestId);
+          cancelTimer();
+          signal.removeEventListener('abort', onAbort);
+          if (result instanceof Error) reject(result);
+          else resolve(result);
+        },
+      };
+      signal.addEventListener('abort', onAbort);
+      void this.#submit(waiter);
+    });
+  }
+
+  /** Fails the queued requests and all later ones. Starts that are under way may finish. */
+  closeQueue(): void {
+    this.#closed = true;
+    for (const waiter of this.#waiters.values()) {
+      if (!holdsSlot(this.#journal.state.sessions.get(waiter.requestId)))
+        this.#abandon(waiter, 'gateway-lost', '');
+    }
+  }
+
+  close(): void {
+    this.#closed = true;
+    for (const waiter of this.#waiters.values()) this.#abandon(waiter, 'gateway-lost', '');
+  }
+
+  async #submit(waiter: Waiter): Promise<void> {
+    const requestId = this.#options.newId();
+    this.#waiters.delete(waiter.requestId);
+    this.#waiters.set(requestId, waiter);
+    waiter.requestId = requestId;
+
+    const timeoutMs = Math.round(waiter.expiresAt - this.#options.clock.elapsed());
+    const value = { requestId, alternatives: waiter.redacted, timeoutMs };
+    const { refusal } = await this.#journal.propose({ $case: 'sessionRequested', value });
+    // Refused only while the grid thinks this gateway dead, and by now it has asked to join again.
+    if (refusal && this.has(requestId)) void this.#submit(waiter);
+  }
+
+  /** The client's answer does not wait for the log. Whatever was started for it is stopped. */
+  #abandon(waiter: Waiter, reason: EndReason, detail: string): void {
+    const value = { requestId: waiter.requestId, reason, detail: redactText(detail) };
+    void this.#journal.propose({ $case: 'sessionStopRequested', value });
+    waiter.settle(endingError({ reason, detail }));
+  }
+
+  #onChange(session: Session): void {
+    const waiter = this.#waiters.get(session.requestId);
+    if (!waiter) return;
+    const outcome = waiter.answer?.lease === leaseOf(session) ? waiter.answer.outcome : undefined;
+
+    if (session.ending?.reason === 'gateway-lost' && !this.#closed) {
+      // This gateway was paused, not dead, and its client is still here.
+      void this.#submit(waiter);
+    } else if (session.ending) {
+      waiter.settle(
+        endingError(session.ending, session, outcome?.$case === 'failed' ? outcome.value : undefined),
+      );
+    } else if (session.phase === 'queued') {
+      if (this.#closed) this.#abandon(waiter, 'gateway-lost', '');
+      else this.#rejectIfUnsupported(waiter, session);
+    } else if (session.phase === 'starting' && !outcome) {
+      void this.#start(waiter, session);
+    } else if (session.phase === 'running' && outcome?.$case === 'started') {
+      waiter.settle({ sessionId: outcome.value.sessionId, capabilities: outcome.value.capabilities ?? {} });
+    }
+  }
+
+  #rejectIfUnsupported(waiter: Waiter, session: Session): void {
+    // No node will ever match an empty request, so waiting could not help it.
+    if (!this.#options.rejectUnsupportedCaps && session.alternatives.length > 0) return;
+    const explanation = explainUnsupported(this.#journal.state, session);
+    if (explanation !== undefined) this.#abandon(waiter, 'unsupported', explanation);
+  }
+
+  async #start(waiter: Waiter, session: Session): Promise<void> {
+    if (!holdsSlot(session)) return;
+    const { requestId, attempt, placement } = session;
+    const lease = leaseOf(session);
+    const order = { lease, slot: placement.slot, capabilities: waiter.alternatives[placement.alternative] };
+    const reply = await this.#links
+      .get(placement.nodeId)
+      ?.newSession(order)
+      .catch(() => undefined);
+
+    const current = this.#journal.state.sessions.get(requestId);
+    const isAwaited =
+      current?.phase === 'starting' && current.attempt === attempt && waiter.answer?.lease !== lease;
+    if (!reply?.body || !isAwaited || !this.has(requestId)) return;
+    waiter.answer = { lease, outcome: reply.body };
+
+    if (reply.body.$case === 'started') {
+      const { sessionId, capabilities = {} } = reply.body.value;
+      const value = { requestId, attempt, sessionId, capabilities: redactCapabilities(capabilities) };
+      void this.#journal.propose({ $case: 'sessionStarted', value });
+    } else {
+      const { message, nodeAtFault } = reply.body.value;
+      const value = { requestId, attempt, message: redactText(message), nodeAtFault };
+      void this.#journal.propose({ $case: 'sessionStartFailed', value });
+    }
+  }
+}

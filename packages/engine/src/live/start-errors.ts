@@ -1,0 +1,53 @@
+import type { Ending, StartFailure } from '@wdgrid/proto';
+import { type Capabilities, WebDriverError } from '@wdgrid/webdriver';
+import type { Journal } from '../journal/journal.js';
+import type { Session } from '../machines/session-machine.js';
+import { explainWait } from '../scheduling/explain-wait.js';
+
+// Messages open as Selenium Grid's do, because people's tooling looks for those words.
+const PREFIX = 'Could not start a new session.';
+
+export function notCreated(message: string): WebDriverError {
+  return new WebDriverError('session not created', `${PREFIX} ${message}`);
+}
+
+/** What a client is told when its request ends without a session. */
+export function endingError(
+  { reason, detail }: Omit<Ending, 'at'>,
+  session?: Session,
+  failure?: StartFailure,
+): WebDriverError {
+  const node = session?.placement?.nodeUri;
+  const tries = session && session.attempt > 1 ? `, attempt ${session.attempt}` : '';
+  switch (reason) {
+    case 'queue-timeout':
+      return notCreated(`New session request timed out. ${detail}`);
+    case 'unsupported':
+      return notCreated(`No nodes support the capabilities in the request. ${detail}`);
+    case 'gateway-lost':
+      return notCreated('The gateway is shutting down');
+    case 'start-failed':
+      return new WebDriverError(
+        failure?.error === 'invalid argument' ? 'invalid argument' : 'session not created',
+        `${PREFIX} Error while creating session with the driver service. ${detail} (node ${node}${tries})`,
+      );
+    default:
+      return notCreated(
+        `The request ended as ${reason}${detail && `: ${detail}`}${node ? ` (node ${node}${tries})` : ''}`,
+      );
+  }
+}
+
+/** What a request was waiting for when its time ran out. */
+export function explainTimeout(
+  journal: Journal,
+  requestId: string,
+  alternatives: readonly Capabilities[],
+): string {
+  if (journal.fault) return `The grid cannot start sessions: ${journal.fault}`;
+  const session = journal.state.sessions.get(requestId);
+  if (session?.placement) return `Its browser was still starting on ${session.placement.nodeUri}`;
+  const failure = session?.failures.at(-1);
+  const wait = explainWait(journal.state, { alternatives });
+  return failure ? `${wait}. An earlier start failed: ${failure.message || 'its node went away'}` : wait;
+}

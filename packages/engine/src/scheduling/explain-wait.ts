@@ -1,0 +1,31 @@
+import { explainNoMatch } from '@wdgrid/webdriver';
+import { type GridNode, sessionCount } from '../machines/node-machine.js';
+import type { Session } from '../machines/session-machine.js';
+import type { GridState } from '../state/grid-state.js';
+import { supports } from './plan.js';
+
+const MAX_NODES_NAMED = 3;
+
+type Request = Pick<Session, 'alternatives'>;
+
+/** Names the capability at fault, or returns nothing if some node could serve the request now or later. */
+export function explainUnsupported(state: GridState, request: Request): string | undefined {
+  const nodes = [...state.nodes.live()].filter((node) => node.phase !== 'draining');
+  if (nodes.some((node) => supports(node, request))) return undefined;
+  const stereotypes = nodes.flatMap((node) => node.slotGroups.map(({ stereotype }) => stereotype));
+  return explainNoMatch(request.alternatives, stereotypes);
+}
+
+/** Why a queued request has no slot. */
+export function explainWait(state: GridState, request: Request): string {
+  const suitable = [...state.nodes.live()].filter((node) => supports(node, request));
+  if (suitable.length === 0) return explainUnsupported(state, request) ?? '';
+  const named = suitable.slice(0, MAX_NODES_NAMED).map((node) => `${node.uri} is ${condition(node)}`);
+  if (suitable.length > named.length) named.push(`and ${suitable.length - named.length} more`);
+  return `No matching slot became free: ${named.join('; ')}`;
+}
+
+function condition(node: GridNode): string {
+  if (node.phase === 'up') return `running ${sessionCount(node)} of ${node.maxSessions} sessions`;
+  return node.phase === 'quarantined' ? `quarantined (${node.fault})` : node.phase;
+}

@@ -1,0 +1,32 @@
+import { type Capabilities, compareVersions } from '@wdgrid/webdriver';
+import type { GridNode } from '../machines/node-machine.js';
+
+/** A free slot that could serve a request. */
+export interface Candidate {
+  readonly node: GridNode;
+  readonly slot: number;
+  readonly stereotype: Capabilities;
+  /** The share of the node's sessions in use, counting those that are only planned. */
+  readonly load: number;
+}
+
+/** Orders candidates, best first. */
+export type SlotSelector = (a: Candidate, b: Candidate) => number;
+
+/** Spreads sessions over nodes, and saves the nodes that offer many browsers for last. */
+export const defaultSlotSelector: SlotSelector = (a, b) =>
+  browserCount(a.node) - browserCount(b.node) ||
+  a.load - b.load ||
+  a.node.lastClaimAt - b.node.lastClaimAt ||
+  compareVersions(versionOf(b), versionOf(a)) ||
+  compareText(a.node.nodeId, b.node.nodeId);
+
+function browserCount({ slotGroups }: GridNode): number {
+  if (slotGroups.length === 1) return 1;
+  return new Set(slotGroups.map(({ stereotype }) => textOf(stereotype.browserName).toLowerCase())).size;
+}
+
+const textOf = (value: unknown) => (typeof value === 'string' ? value : '');
+const versionOf = ({ stereotype }: Candidate) => textOf(stereotype.browserVersion);
+// Not localeCompare: every gateway must choose alike.
+const compareText = (a: string, b: string) => Number(a > b) - Number(a < b);

@@ -1,0 +1,61 @@
+import { Event } from '@wdgrid/proto';
+import { isJsonObject } from '@wdgrid/webdriver';
+import { LogError, type LogRecord, type StoredSnapshot } from '../log/event-log.js';
+import { type GridSnapshot, GridState } from './grid-state.js';
+
+/** Covers events, snapshots and the rules that accept events. A new type of event needs no new version. */
+export const FORMAT_VERSION = 1;
+
+/** What comes from outside is held to this, so that no event is too large for a store and blocks the rest. */
+export const MAX_EVENT_BYTES = 512 * 1024;
+
+export type EventBody = NonNullable<Event['body']>;
+
+export function encodeEvent(
+  stamp: { author: string; sequence: number; time: number },
+  body: EventBody,
+): string {
+  const { author, sequence, time } = stamp;
+  const id = `${author}/${sequence}`;
+  return JSON.stringify(
+    Event.toJSON({ id, time: new Date(time), author, sequence, version: FORMAT_VERSION, body }),
+  );
+}
+
+/** Returns nothing for a record that is not an event, which anyone with access to a store could write. */
+export function decodeEvent({ offset, payload }: LogRecord): (Event & { time: Date }) | undefined {
+  const event = parseEvent(payload);
+  if (!event?.time || Number.isNaN(event.time.getTime())) return undefined;
+  checkVersion(event.version, `The event at offset ${offset}`);
+  return { ...event, time: event.time };
+}
+
+function parseEvent(payload: string): Event | undefined {
+  try {
+    const json: unknown = JSON.parse(payload);
+    return isJsonObject(json) ? Event.fromJSON(json) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function encodeSnapshot(state: GridState): StoredSnapshot {
+  return {
+    offset: state.offset,
+    payload: JSON.stringify({ version: FORMAT_VERSION, ...state.toSnapshot() }),
+  };
+}
+
+export function decodeSnapshot({ offset, payload }: StoredSnapshot): GridState {
+  const snapshot: GridSnapshot & { version: number } = JSON.parse(payload);
+  checkVersion(snapshot.version, `The snapshot at offset ${offset}`);
+  return GridState.fromSnapshot(snapshot);
+}
+
+function checkVersion(version: number, subject: string): void {
+  if (version > FORMAT_VERSION) {
+    throw new LogError(
+      `${subject} has format version ${version}, and this wdgrid reads up to ${FORMAT_VERSION}: upgrade wdgrid`,
+    );
+  }
+}

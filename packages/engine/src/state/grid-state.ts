@@ -1,0 +1,122 @@
+import {
+  type Gateway,
+  type GatewayContext,
+  type GatewayEvent,
+  gatewayMachine,
+} from '../machines/gateway-machine.js';
+import {
+  type GridNode,
+  type NodeContext,
+  type NodeEvent,
+  nodeMachine,
+  nodePhase,
+} from '../machines/node-machine.js';
+import {
+  type Session,
+  type SessionContext,
+  type SessionEvent,
+  type SessionPhase,
+  sessionMachine,
+} from '../machines/session-machine.js';
+import { ActorRegistry, type RegistrySnapshot } from './actor-registry.js';
+
+/** How many finished actors the state remembers. Older ones are in the log only. */
+export const HISTORY_LIMITS = { sessions: 10_000, nodes: 1_000, gateways: 1_000 } as const;
+
+export interface GridSnapshot {
+  readonly offset: number;
+  readonly sequences: readonly (readonly [author: string, sequence: number])[];
+  readonly gateways: RegistrySnapshot<GatewayContext, Gateway>;
+  readonly nodes: RegistrySnapshot<NodeContext, GridNode>;
+  readonly sessions: RegistrySnapshot<SessionContext, Session>;
+}
+
+/** The actors, and views of them. Only the fold changes it. */
+export class GridState {
+  /** The offset of the next record to fold. */
+  offset = 0;
+
+  /** The last sequence number taken from each author. */
+  readonly sequences = new Map<string, number>();
+
+  readonly gateways = new ActorRegistry<GatewayContext, GatewayEvent, Gateway>({
+    machine: gatewayMachine,
+    keyOf: (gateway) => gateway.gatewayId,
+    viewOf: (value, context) => ({ ...context, phase: value as Gateway['phase'] }),
+    historyLimit: HISTORY_LIMITS.gateways,
+    onForgotten: (gateway) => this.sequences.delete(gateway.gatewayId),
+  });
+
+  readonly nodes = new ActorRegistry<NodeContext, NodeEvent, GridNode>({
+    machine: nodeMachine,
+    keyOf: (node) => node.nodeId,
+    viewOf: (value, context) => ({ ...context, phase: nodePhase(value) }),
+    historyLimit: HISTORY_LIMITS.nodes,
+  });
+
+  readonly sessions = new ActorRegistry<SessionContext, SessionEvent, Session>({
+    machine: sessionMachine,
+    keyOf: (session) => session.requestId,
+    viewOf: (value, context) => ({ ...context, phase: value as SessionPhase }),
+    historyLimit: HISTORY_LIMITS.sessions,
+    onForgotten: ({ sessionId, requestId }) => {
+      if (sessionId !== null && this.#requestIds.get(sessionId) === requestId)
+        this.#requestIds.delete(sessionId);
+    },
+  });
+
+  /** Queued and starting requests by arrival, so that one whose start fails keeps its place. */
+  readonly #waiting = new Set<string>();
+  readonly #requestIds = new Map<string, string>();
+
+  static fromSnapshot(snapshot: GridSnapshot): GridState {
+    const state = new GridState();
+    state.offset = snapshot.offset;
+    for (const [author, sequence] of snapshot.sequences) state.sequences.set(author, sequence);
+    state.gateways.restore(snapshot.gateways);
+    state.nodes.restore(snapshot.nodes);
+    state.sessions.restore(snapshot.sessions);
+    for (const session of [...state.sessions.history(), ...state.sessions.live()]) state.index(session);
+    return state;
+  }
+
+  /** Plain data. The same log always gives the same JSON. */
+  toSnapshot(): GridSnapshot {
+    return {
+      offset: this.offset,
+      sequences: [...this.sequences],
+      gateways: this.gateways.toSnapshot(),
+      nodes: this.nodes.toSnapshot(),
+      sessions: this.sessions.toSnapshot(),
+    };
+  }
+
+  /** Keeps the look-ups below in step with a session that changed. */
+  index(session: Session): void {
+    if (session.phase === 'queued' || session.phase === 'starting') this.#waiting.add(session.requestId);
+    else this.#waiting.delete(session.requestId);
+    if (session.sessionId !== null) this.#requestIds.set(session.sessionId, session.requestId);
+  }
+
+  /** By the id that clients see. Finds recently ended sessions too. */
+  findSession(sessionId: string): Session | undefined {
+    const requestId = this.#requestIds.get(sessionId);
+    return requestId === undefined ? undefined : this.sessions.get(requestId);
+  }
+
+  /** The requests whose clients have no answer yet, oldest first. */
+  *waiting(): IterableIterator<Session> {
+    for (const requestId of this.#waiting) {
+      const session = this.sessions.getLive(requestId);
+      if (session) yield session;
+    }
+  }
+
+  get waitingCount(): number {
+    return this.#waiting.size;
+  }
+
+  sessionsOn(node: GridNode): Session[] {
+    return Object.values(node.occupants).flatMap((requestId) => this.sessions.getLive(requestId) ?? []);
+  }
+}
