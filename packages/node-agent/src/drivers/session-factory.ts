@@ -47,4 +47,10 @@ export interface SlotPool {
   readonly factory: SessionFactory;
   /** Says why the pool cannot start sessions just now, or nothing. Bounded in time; never rejects. */
   checkHealth?(): Promise<string | undefined>;
+  /** Called when the node has stopped. */
+  close?(): Promise<void>;
+}
+
+export function isQuit({ method, path }: HttpRequest): boolean {
+  return method === 'DELETE' && /^\/session\/[^/]+\/?$/.test(path);
 }

@@ -1,0 +1,64 @@
+import { Contents, type HttpRequest, type HttpResponse } from '@wdgrid/http';
+import { type Capabilities, redactText } from '@wdgrid/webdriver';
+import { type Endpoint, valueIn } from './endpoint.js';
+import { type ActiveSession, isQuit } from './session-factory.js';
+
+export interface EndpointSessionOptions {
+  readonly id: string;
+  readonly capabilities: Capabilities;
+  readonly endpoint: Endpoint;
+  /** How long the endpoint may take over a quit that the client did not send. */
+  readonly quitLimitMs: number;
+  /** Resolves with the cause if the endpoint's process ends. */
+  readonly died?: Promise<string>;
+  cleanUp?(): Promise<void>;
+}
+
+/** A session on a WebDriver server, launched here or not. */
+export class EndpointSession implements ActiveSession {
+  readonly id: string;
+  readonly capabilities: Capabilities;
+  readonly driver: URL;
+  readonly startTime = new Date();
+  readonly crashed: Promise<string>;
+  readonly #options: EndpointSessionOptions;
+  readonly #onCrash: (cause: string) => void;
+  #isOver = false;
+
+  constructor(options: EndpointSessionOptions) {
+    this.#options = options;
+    this.id = options.id;
+    this.capabilities = options.capabilities;
+    this.driver = options.endpoint.url;
+    let report: (cause: string) => void;
+    this.crashed = new Promise((resolve) => {
+      report = resolve;
+    });
+    this.#onCrash = (cause) => {
+      this.#isOver = true;
+      report(cause);
+    };
+    void options.died?.then(this.#onCrash);
+  }
+
+  async execute(request: HttpRequest): Promise<HttpResponse> {
+    if (isQuit(request)) this.#isOver = true;
+    const reply = await this.#options.endpoint.execute(request);
+    if (reply.status === 404 && reply.content instanceof Uint8Array) {
+      // A driver that outlives its browser says so only when it is next asked.
+      const { error, message } = valueIn(await Contents.string(reply));
+      if (error === 'invalid session id')
+        this.#onCrash(`the driver lost the session: ${redactText(String(message), 200)}`);
+    }
+    return reply;
+  }
+
+  async stop(): Promise<void> {
+    const { endpoint, quitLimitMs, cleanUp } = this.#options;
+    if (!this.#isOver) {
+      this.#isOver = true;
+      await endpoint.ask('DELETE', `/session/${encodeURIComponent(this.id)}`, quitLimitMs).catch(() => {});
+    }
+    await cleanUp?.();
+  }
+}

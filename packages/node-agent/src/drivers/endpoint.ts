@@ -1,0 +1,83 @@
+import { ClientConfig, Contents, HttpClient, HttpRequest, type HttpResponse } from '@wdgrid/http';
+import {
+  type Capabilities,
+  isJsonObject,
+  isSessionId,
+  MAX_NEW_SESSION_BYTES,
+  redactText,
+  WebDriverError,
+} from '@wdgrid/webdriver';
+
+/** The largest command of unstated length. Drivers do not all read chunked bodies, so it is gathered first. */
+const MAX_UNSIZED_BODY_BYTES = 256 * 1024 * 1024;
+/** `session not created` covers both a browser that died and a request that no browser could serve. */
+const BLAMES_CAPABILITIES = /matching (?:set of )?capabilities|match capabilities|cannot (?:parse|process)/i;
+
+export interface GrantedSession {
+  readonly id: string;
+  readonly capabilities: Capabilities;
+}
+
+/** A running WebDriver server. It is never sent a request twice. */
+export class Endpoint {
+  /** Without credentials. */
+  readonly url: URL;
+  readonly #client: HttpClient;
+
+  constructor(url: string) {
+    this.#client = new HttpClient(ClientConfig.defaultConfig().baseUrl(url).readTimeout(0));
+    this.url = Object.assign(new URL(url), { username: '', password: '' });
+  }
+
+  /** Throws `WebDriverError` if the endpoint refuses the capabilities, and a plain error for other failures. */
+  async newSession(alwaysMatch: Capabilities, signal: AbortSignal): Promise<GrantedSession> {
+    const headers = { 'Content-Type': 'application/json; charset=utf-8' };
+    const content = Contents.asJson({ capabilities: { alwaysMatch, firstMatch: [{}] } });
+    const reply = await this.#client.execute(
+      new HttpRequest('POST', '/session', { headers, content, signal }),
+    );
+    const text = await Contents.string(reply, MAX_NEW_SESSION_BYTES);
+    const { sessionId: id, capabilities, error, message } = valueIn(text);
+
+    if (reply.status === 200 && isSessionId(id)) {
+      return { id, capabilities: isJsonObject(capabilities) ? capabilities : {} };
+    }
+    if (typeof error !== 'string') {
+      throw new Error(`The driver answered ${reply.status} without a session: ${redactText(text, 200)}`);
+    }
+    const cause = redactText(String(message || error));
+    if (error === 'invalid argument') throw new WebDriverError(error, cause);
+    throw BLAMES_CAPABILITIES.test(cause)
+      ? new WebDriverError('session not created', cause)
+      : new Error(cause);
+  }
+
+  async execute(request: HttpRequest): Promise<HttpResponse> {
+    if (!(request.content instanceof Uint8Array) && request.getHeader('content-length') === undefined) {
+      await Contents.toBytes(request, MAX_UNSIZED_BODY_BYTES);
+    }
+    return this.#client.execute(request);
+  }
+
+  /** A request whose body is of no interest. Resolves with its status. */
+  async ask(method: string, path: string, limitMs: number): Promise<number> {
+    const signal = AbortSignal.timeout(limitMs);
+    const { status, content } = await this.#client.execute(new HttpRequest(method, path, { signal }));
+    if (!(content instanceof Uint8Array)) content.destroy();
+    return status;
+  }
+
+  close(): Promise<void> {
+    return this.#client.close();
+  }
+}
+
+/** The `value` object of a W3C reply, or an empty one. */
+export function valueIn(text: string): Record<string, unknown> {
+  try {
+    const body: unknown = JSON.parse(text);
+    return isJsonObject(body) && isJsonObject(body.value) ? body.value : {};
+  } catch {
+    return {};
+  }
+}

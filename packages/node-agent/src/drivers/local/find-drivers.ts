@@ -1,0 +1,106 @@
+import { execFile } from 'node:child_process';
+import { resolve } from 'node:path';
+import { promisify } from 'node:util';
+import { type Capabilities, isJsonObject, vendorOptionsKey } from '@wdgrid/webdriver';
+import type { Logger } from 'pino';
+import which from 'which';
+import { type DriverKind, KNOWN_DRIVERS, OTHER_DRIVER } from './known-drivers.js';
+
+const VERSION_LIMIT_MS = 20_000;
+const PLATFORM_NAMES: Partial<Record<NodeJS.Platform, string>> = { darwin: 'mac', win32: 'windows' };
+
+/** This machine cannot offer what it was asked to. The message is one line that names the cause. */
+export class DriverSetupError extends Error {
+  override readonly name = 'DriverSetupError';
+}
+
+export interface DriverConfiguration {
+  readonly displayName: string;
+  readonly stereotype: Capabilities;
+  readonly maxSessions?: number;
+  readonly webdriverExecutable?: string;
+}
+
+export interface InstalledDriver {
+  readonly name: string;
+  readonly kind: DriverKind;
+  readonly executable: string;
+  /** The browser whose version the stereotype gives. */
+  readonly browser: string | undefined;
+  readonly stereotype: Capabilities;
+  readonly maxSessions?: number;
+}
+
+/** The drivers on PATH that have their browser. */
+export async function detectDrivers(logger: Logger): Promise<InstalledDriver[]> {
+  const found = KNOWN_DRIVERS.map(async (kind) => {
+    if (!(await locate([kind.executable]))) return [];
+    const driver = await resolveDriver({
+      displayName: kind.name,
+      stereotype: { browserName: kind.browserName },
+    });
+    if (driver.browser || kind.browsers.length === 0) return [driver];
+    logger.warn(`Found ${driver.executable}, but no ${kind.name} for it to drive`);
+    return [];
+  });
+  return (await Promise.all(found)).flat();
+}
+
+/** Finds a configuration's programs, and fills in the platform and version that its stereotype leaves out. */
+export async function resolveDriver(configuration: DriverConfiguration): Promise<InstalledDriver> {
+  const { displayName: name, stereotype, maxSessions } = configuration;
+  const browserName = String(stereotype.browserName).toLowerCase();
+  const kind = KNOWN_DRIVERS.find((known) => known.browserName.toLowerCase() === browserName) ?? OTHER_DRIVER;
+  const wanted = String(
+    configuration.webdriverExecutable ?? stereotype['se:webDriverExecutable'] ?? kind.executable,
+  );
+  if (wanted === '')
+    throw new DriverSetupError(
+      `${name} needs a webdriver-executable: no driver is known for its browserName`,
+    );
+  const executable = await locate([wanted]);
+  if (!executable)
+    throw new DriverSetupError(`The driver of ${name}, ${wanted}, is missing or not executable`);
+
+  const options = stereotype[vendorOptionsKey(browserName) ?? ''];
+  const binary = isJsonObject(options) && typeof options.binary === 'string' ? options.binary : undefined;
+  const browser = await locate(binary ? [binary] : kind.browsers);
+  if (binary && !browser)
+    throw new DriverSetupError(`The browser of ${name}, ${binary}, is missing or not executable`);
+
+  const browserVersion = stereotype.browserVersion ?? (await versionOf(kind, executable, browser));
+  const platformName = PLATFORM_NAMES[process.platform] ?? process.platform;
+  const completed = {
+    platformName,
+    ...stereotype,
+    ...(browserVersion === undefined ? {} : { browserVersion }),
+  };
+  return { name, kind, executable, browser, maxSessions, stereotype: completed };
+}
+
+async function locate(candidates: readonly string[]): Promise<string | undefined> {
+  for (const candidate of candidates) {
+    const path = await which(candidate, { nothrow: true });
+    if (path) return resolve(path);
+  }
+  return undefined;
+}
+
+async function versionOf(
+  kind: DriverKind,
+  driver: string,
+  browser: string | undefined,
+): Promise<string | undefined> {
+  // Safari's driver names its browser's version. On Windows, asking Chrome or Edge would open a window.
+  const asksDriver =
+    kind.browserName === 'safari' || (process.platform === 'win32' && kind.family === 'chromium');
+  const program = asksDriver ? driver : browser;
+  if (!program) return undefined;
+  return promisify(execFile)(program, ['--version'], {
+    timeout: VERSION_LIMIT_MS,
+    killSignal: 'SIGKILL',
+  }).then(
+    ({ stdout }) => /\d+(?:\.\d+)+/.exec(stdout)?.[0],
+    () => undefined,
+  );
+}

@@ -1,0 +1,79 @@
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Capabilities, clientCapabilities, relayCapabilities, slotMatches } from '@wdgrid/webdriver';
+import type { Logger } from 'pino';
+import { messageOf } from '../message-of.js';
+import { Endpoint } from './endpoint.js';
+import { EndpointSession } from './endpoint-session.js';
+import type { ActiveSession, CreateSessionRequest, SessionFactory } from './session-factory.js';
+
+/** Devices and emulators are slow to start. */
+const START_LIMIT_MS = 15 * 60_000;
+const QUIT_LIMIT_MS = 4_000;
+const STATUS_LIMIT_MS = 10_000;
+/** How long a start that nobody wants any more keeps its slot. */
+const UNWANTED_LIMIT_MS = 4_000;
+
+export interface RelayOptions {
+  readonly url: string;
+  readonly statusEndpoint?: string;
+}
+
+/** Sessions on an endpoint that someone else runs, such as Appium. */
+export class Relay {
+  readonly #endpoint: Endpoint;
+  readonly #statusPath: string;
+  readonly #logger: Logger;
+
+  constructor({ url, statusEndpoint = '' }: RelayOptions, logger: Logger) {
+    this.#endpoint = new Endpoint(url);
+    this.#statusPath = statusEndpoint.replace(/^\/?/, '/');
+    this.#logger = logger;
+  }
+
+  factoryFor(stereotype: Capabilities): SessionFactory {
+    return {
+      isSupporting: (capabilities) => slotMatches(stereotype, capabilities),
+      create: (request) => this.#create(stereotype, request),
+    };
+  }
+
+  async checkHealth(): Promise<string | undefined> {
+    const subject = `${this.#statusPath} of the relay at ${this.#endpoint.url}`;
+    return this.#endpoint.ask('GET', this.#statusPath, STATUS_LIMIT_MS).then(
+      (status) => (status === 200 ? undefined : `${subject} answered ${status}`),
+      (error: unknown) => `${subject} did not answer: ${messageOf(error)}`,
+    );
+  }
+
+  close(): Promise<void> {
+    return this.#endpoint.close();
+  }
+
+  /** Hanging up would not stop the endpoint, so an unwanted start is seen through and its session deleted. */
+  async #create(
+    stereotype: Capabilities,
+    { capabilities, signal }: CreateSessionRequest,
+  ): Promise<ActiveSession> {
+    const starting = this.#start(stereotype, capabilities);
+    const gaveUp = once(signal, 'abort').then(() => sleep(UNWANTED_LIMIT_MS, undefined, { ref: false }));
+    const session = await Promise.race([starting, gaveUp]);
+    if (session) return session;
+
+    this.#logger.warn(
+      'The relay is still starting a session that nobody wants. It will be deleted when it appears',
+    );
+    starting.then((late) => late.stop()).catch(() => {});
+    throw signal.reason;
+  }
+
+  async #start(stereotype: Capabilities, wanted: Capabilities): Promise<ActiveSession> {
+    const endpoint = this.#endpoint;
+    const granted = await endpoint.newSession(
+      relayCapabilities(stereotype, wanted),
+      AbortSignal.timeout(START_LIMIT_MS),
+    );
+    const capabilities = clientCapabilities(stereotype, wanted, granted.capabilities);
+    return new EndpointSession({ id: granted.id, capabilities, endpoint, quitLimitMs: QUIT_LIMIT_MS });
+  }
+}

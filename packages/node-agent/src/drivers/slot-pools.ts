@@ -1,0 +1,66 @@
+import type { Capabilities } from '@wdgrid/webdriver';
+import type { Logger } from 'pino';
+import { DriverFactory } from './local/driver-factory.js';
+import {
+  type DriverConfiguration,
+  DriverSetupError,
+  detectDrivers,
+  resolveDriver,
+} from './local/find-drivers.js';
+import { KNOWN_DRIVERS } from './local/known-drivers.js';
+import { LaunchDefaults } from './local/launch-defaults.js';
+import { Relay, type RelayOptions } from './relay.js';
+import type { SlotPool } from './session-factory.js';
+
+export interface DriverOptions {
+  readonly detectDrivers: boolean;
+  readonly driverConfigurations: readonly DriverConfiguration[];
+  readonly relay?: RelayOptions & {
+    readonly configs: readonly { readonly count: number; readonly stereotype: Capabilities }[];
+  };
+  readonly maxSessions: number;
+  /** Where each session is recorded, so that a restart can clean up after it. */
+  readonly sessionsDir: string;
+  readonly logger: Logger;
+}
+
+/** The slots that this machine offers. Throws `DriverSetupError` if there are none, or one cannot work. */
+export async function createSlotPools(options: DriverOptions): Promise<SlotPool[]> {
+  const pools = [...(await localPools(options)), ...relayPools(options)];
+  if (pools.length > 0) return pools;
+  const names = KNOWN_DRIVERS.map(({ executable }) => executable).join(', ');
+  throw new DriverSetupError(
+    options.detectDrivers
+      ? `No driver with its browser was found. Put one on PATH (${names}), or configure a driver or a relay`
+      : 'detect-drivers is off, and no driver or relay is configured',
+  );
+}
+
+async function localPools(options: DriverOptions): Promise<SlotPool[]> {
+  const { maxSessions, sessionsDir, logger } = options;
+  const [configured, detected] = await Promise.all([
+    Promise.all(options.driverConfigurations.map(resolveDriver)),
+    options.detectDrivers ? detectDrivers(logger) : [],
+  ]);
+  const defaults = new LaunchDefaults(logger);
+  return [...configured, ...detected].map((driver) => ({
+    name: driver.name,
+    stereotype: driver.stereotype,
+    count: Math.min(maxSessions, driver.maxSessions ?? maxSessions, driver.kind.maxSessions ?? maxSessions),
+    factory: new DriverFactory({ driver, defaults, sessionsDir, logger }),
+  }));
+}
+
+function relayPools({ relay: options, logger }: DriverOptions): SlotPool[] {
+  if (!options) return [];
+  const relay = new Relay(options, logger);
+  return options.configs.map(({ count, stereotype }, index) => ({
+    name: 'Relay',
+    stereotype,
+    count,
+    factory: relay.factoryFor(stereotype),
+    // They share one endpoint, so the first speaks for all.
+    checkHealth: index === 0 && options.statusEndpoint ? () => relay.checkHealth() : undefined,
+    close: () => relay.close(),
+  }));
+}

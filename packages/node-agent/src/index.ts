@@ -1,0 +1,6 @@
+export { createSlotPools, type DriverOptions, DriverSetupError, sweepSessions } from './drivers/index.js';
+export type { SlotPool } from './drivers/session-factory.js';
+export { Dialer } from './link/dialer.js';
+export { watchHealth } from './node/health-watch.js';
+export { LocalNode } from './node/local-node.js';
+export { nodeRoutes } from './node-routes.js';

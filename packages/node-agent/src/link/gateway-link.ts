@@ -1,0 +1,118 @@
+import { type ClientDuplexStream, credentials, status as grpcStatus, type ServiceError } from '@grpc/grpc-js';
+import {
+  type AgentFrame,
+  AgentServiceClient,
+  exchangeBytes,
+  FrameWriter,
+  type GatewayFrame,
+  LINK_CHANNEL_OPTIONS,
+  type LinkRequest,
+  type LinkResponse,
+  type Welcome,
+} from '@wdgrid/proto';
+import type { Clock } from '../node/clock.js';
+import type { LocalNode } from '../node/local-node.js';
+import { ExchangeServer } from './exchange-server.js';
+import { linkRoutes } from './link-routes.js';
+
+const WELCOME_LIMIT_MS = 5_000;
+const GOODBYE_LIMIT_MS = 5_000;
+
+export interface LinkOptions {
+  readonly address: string;
+  readonly node: LocalNode;
+  readonly clock: Clock;
+  onWelcome(welcome: Welcome): void;
+}
+
+export interface LinkEnd {
+  readonly cause: string;
+  /** The gateway will never accept this agent as it is. */
+  readonly rejected: boolean;
+}
+
+/** One connection to one gateway, from dialling until it breaks. */
+export class GatewayLink {
+  readonly ended: Promise<LinkEnd>;
+  readonly #options: LinkOptions;
+  readonly #client: AgentServiceClient;
+  readonly #call: ClientDuplexStream<LinkRequest, LinkResponse>;
+  readonly #writer: FrameWriter<AgentFrame>;
+  readonly #cancelWelcomeLimit: () => void;
+  #exchanges: ExchangeServer | undefined;
+  #unsubscribe: (() => void) | undefined;
+  #hangUpCause: string | undefined;
+
+  constructor(options: LinkOptions) {
+    this.#options = options;
+    // A channel of its own each time, so that our back-off is the only one.
+    this.#client = new AgentServiceClient(options.address, credentials.createInsecure(), {
+      ...LINK_CHANNEL_OPTIONS,
+      'grpc.use_local_subchannel_pool': 1,
+      'grpc.enable_http_proxy': 0,
+      'grpc.enable_retries': 0,
+    });
+    this.#call = this.#client.link();
+    this.#writer = new FrameWriter(this.#call, () => this.#hangUp('the gateway is not reading'));
+    this.#cancelWelcomeLimit = options.clock.after(WELCOME_LIMIT_MS, () => this.#hangUp('no answer'));
+
+    this.#call.on('data', ({ frames }: LinkResponse) => {
+      for (const frame of frames) this.#receive(frame);
+    });
+    // The same error comes with `status`.
+    this.#call.on('error', () => {});
+    this.ended = new Promise((resolve) =>
+      this.#call.on('status', (status) => resolve(this.#cleanUp(status))),
+    );
+  }
+
+  /** Lets replies and last reports reach the gateway first. */
+  async close(): Promise<void> {
+    if (!this.#exchanges) this.#hangUp('closed');
+    const cancelLimit = this.#options.clock.after(GOODBYE_LIMIT_MS, () => this.#hangUp('closed'));
+    await Promise.race([this.#exchanges?.finished(), this.ended]);
+    this.#writer.flush();
+    this.#call.end();
+    await this.ended;
+    cancelLimit();
+  }
+
+  #receive({ body }: GatewayFrame): void {
+    const { node } = this.#options;
+    // A frame from a later release has no body here, and is passed over.
+    if (body?.$case === 'request') this.#exchanges?.serve(body.value);
+    else if (body?.$case === 'cancel') this.#exchanges?.cancel(body.value.exchange);
+    else if (body?.$case === 'stop') node.stop(body.value);
+    else if (body?.$case === 'confirm') node.confirm(body.value);
+    else if (body?.$case === 'welcome') this.#introduce(body.value);
+  }
+
+  #introduce(welcome: Welcome): void {
+    const { node, onWelcome } = this.#options;
+    this.#cancelWelcomeLimit();
+    onWelcome(welcome);
+    this.#exchanges = new ExchangeServer({
+      client: this.#client,
+      linkToken: welcome.linkToken,
+      handler: linkRoutes(node),
+      sendReply: (value) => this.#writer.write({ body: { $case: 'reply', value } }, exchangeBytes(value)),
+    });
+    this.#writer.write({
+      body: { $case: 'report', value: { body: { $case: 'status', value: node.getStatus() } } },
+    });
+    this.#unsubscribe = node.subscribe((value) => this.#writer.write({ body: { $case: 'report', value } }));
+  }
+
+  #hangUp(cause: string): void {
+    this.#hangUpCause ??= cause;
+    this.#call.cancel();
+  }
+
+  #cleanUp({ code, details }: Pick<ServiceError, 'code' | 'details'>): LinkEnd {
+    this.#cancelWelcomeLimit();
+    this.#unsubscribe?.();
+    this.#exchanges?.cancelAll();
+    this.#client.close();
+    return { cause: this.#hangUpCause ?? details, rejected: code === grpcStatus.FAILED_PRECONDITION };
+  }
+}

@@ -1,0 +1,208 @@
+import { HttpRequest, type HttpResponse, jsonResponse } from '@wdgrid/http';
+import {
+  type ConfirmSession,
+  describeMissingSession,
+  type Ending,
+  type NodeDescription,
+  type NodeReport,
+  type NodeStatus,
+  type StartOutcome,
+  type StartSession,
+  type StopSession,
+} from '@wdgrid/proto';
+import { redactCapabilities, WebDriverError } from '@wdgrid/webdriver';
+import type { Logger } from 'pino';
+import { isQuit, type SlotPool } from '../drivers/session-factory.js';
+import { messageOf } from '../message-of.js';
+import type { Clock } from './clock.js';
+import { type EndedLease, RecentEndings } from './recent-endings.js';
+import { stoppedFailure, Tenant, type TimeLimits } from './tenant.js';
+
+export interface LocalNodeOptions extends TimeLimits {
+  readonly identity: Pick<NodeDescription, 'nodeId' | 'incarnation' | 'uri' | 'version' | 'os'>;
+  readonly pools: readonly SlotPool[];
+  readonly maxSessions: number;
+  readonly clock: Clock;
+  readonly logger: Logger;
+}
+
+/** The authority on this machine's slots: whatever gateways order, it never overbooks them. */
+export class LocalNode {
+  readonly description: NodeDescription;
+  readonly #options: LocalNodeOptions;
+  readonly #slots: readonly SlotPool[];
+  readonly #tenants = new Map<string, Tenant>();
+  readonly #bySessionId = new Map<string, Tenant>();
+  readonly #endings = new RecentEndings();
+  readonly #listeners = new Set<(report: NodeReport) => void>();
+  #health = { fault: '', healthRevision: 0 };
+  #drained: Promise<void> | undefined;
+  #onEmpty: (() => void) | undefined;
+
+  constructor(options: LocalNodeOptions) {
+    this.#options = options;
+    this.#slots = options.pools.flatMap((pool) => Array<SlotPool>(pool.count).fill(pool));
+    this.description = {
+      ...options.identity,
+      maxSessions: Math.min(options.maxSessions, this.#slots.length),
+      sessionTimeoutMs: options.sessionTimeoutMs,
+      slotGroups: options.pools.map(({ stereotype, count }) => ({
+        stereotype: redactCapabilities(stereotype),
+        count,
+      })),
+    };
+  }
+
+  getStatus(): NodeStatus {
+    const leases = [...this.#tenants.keys()];
+    return { node: this.description, leases, draining: this.#drained !== undefined, ...this.#health };
+  }
+
+  subscribe(listener: (report: NodeReport) => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  async newSession({ lease, slot, capabilities = {} }: StartSession): Promise<StartOutcome> {
+    const repeated = this.#tenants.get(lease)?.outcome;
+    if (repeated) return repeated;
+    const ended = this.#endings.ofLease(lease);
+    if (ended) return { body: { $case: 'failed', value: ended.failure ?? stoppedFailure(ended.ending) } };
+
+    const factory = this.#slots[slot]?.factory;
+    if (!factory?.isSupporting(capabilities)) return this.#refuse(lease, `Slot ${slot} does not offer that`);
+    const obstacle = this.#obstacleTo(slot);
+    if (obstacle) return this.#refuse(lease, obstacle);
+
+    const { sessionTimeoutMs, maxDurationMs, clock, logger } = this.#options;
+    const tenant: Tenant = new Tenant(
+      {
+        ...{ lease, slot, factory, sessionTimeoutMs, maxDurationMs, clock },
+        room: this.#roomIn(slot),
+        onStarted: ({ id }) => {
+          if (!this.#bySessionId.has(id)) this.#bySessionId.set(id, tenant);
+          logger.info({ lease, sessionId: id, slot }, 'Browser started');
+        },
+        onGone: (ending, failure) =>
+          this.#release(tenant, { lease, ending, failure, sessionId: tenant.session?.id }),
+      },
+      capabilities,
+    );
+    this.#tenants.set(lease, tenant);
+    return tenant.outcome;
+  }
+
+  stop({ lease, reason, detail }: StopSession): void {
+    const tenant = this.#tenants.get(lease);
+    if (tenant) void tenant.end(reason, detail);
+    else this.#reportEnded(this.#endings.ofLease(lease) ?? this.#bury(lease, reason, detail));
+  }
+
+  confirm({ lease }: ConfirmSession): void {
+    if (!this.#tenants.has(lease))
+      this.stop({ lease, reason: 'node-lost', detail: 'the node has no record of it' });
+  }
+
+  /** Never rejects: what goes wrong becomes a W3C error. */
+  async executeWebDriverCommand(sessionId: string, request: HttpRequest): Promise<HttpResponse> {
+    const tenant = this.#bySessionId.get(sessionId);
+    const session = tenant?.session;
+    if (!session || tenant.ending) {
+      return this.#missing(sessionId, tenant?.ending ?? this.#endings.ofSession(sessionId)?.ending);
+    }
+    if (isQuit(request)) return tenant.quit(session, withoutSignal(request));
+    try {
+      return await tenant.execute(session, request);
+    } catch (error) {
+      if (tenant.ending) return this.#missing(sessionId, tenant.ending);
+      const message = `The driver did not answer (${messageOf(error)}). The command may have run, and was not sent again`;
+      return errorResponse(new WebDriverError('unknown error', message));
+    }
+  }
+
+  /** Pass nothing when the node can start sessions again. */
+  setFault(fault = ''): void {
+    if (fault === this.#health.fault) return;
+    this.#health = { fault, healthRevision: this.#health.healthRevision + 1 };
+    this.#report({ $case: 'status', value: this.getStatus() });
+  }
+
+  /** Takes no more sessions, and leaves the grid when the last one has ended. */
+  drain(): Promise<void> {
+    if (this.#drained) return this.#drained;
+    const empty = new Promise<void>((resolve) => {
+      this.#onEmpty = resolve;
+      if (this.#tenants.size === 0) resolve();
+    });
+    this.#drained = empty.then(() => this.#report({ $case: 'farewell', value: {} }));
+    this.#report({ $case: 'status', value: this.getStatus() });
+    return this.#drained;
+  }
+
+  endAllSessions(): void {
+    for (const tenant of this.#tenants.values()) void tenant.end('killed', 'its node was stopped');
+  }
+
+  #obstacleTo(slot: number): string | undefined {
+    if (this.#drained) return 'The node is draining';
+    const staying = [...this.#tenants.values()].filter((tenant) => !tenant.ending);
+    if (staying.some((tenant) => tenant.slot === slot)) return `Slot ${slot} is in use`;
+    return staying.length >= this.description.maxSessions
+      ? 'The node is running all the sessions it may'
+      : undefined;
+  }
+
+  /** The log can free a slot while its last browser is still being stopped. */
+  #roomIn(slot: number): Promise<unknown> {
+    const isFull = this.#tenants.size >= this.description.maxSessions;
+    const inTheWay = [...this.#tenants.values()].filter((tenant) => isFull || tenant.slot === slot);
+    return Promise.all(inTheWay.map((tenant) => tenant.ending && tenant.end(tenant.ending.reason)));
+  }
+
+  #refuse(lease: string, message: string): StartOutcome {
+    this.#bury(lease, 'start-failed', message);
+    return { body: { $case: 'failed', value: { message, nodeAtFault: true, error: '' } } };
+  }
+
+  /** Makes sure that a lease which holds nothing now never will. */
+  #bury(lease: string, reason: string, detail: string): EndedLease {
+    const ended = { lease, ending: { reason, detail, at: this.#options.clock.now() } };
+    this.#endings.add(ended);
+    return ended;
+  }
+
+  #release(tenant: Tenant, ended: EndedLease): void {
+    const { lease, sessionId, ending } = ended;
+    this.#tenants.delete(lease);
+    if (sessionId !== undefined && this.#bySessionId.get(sessionId) === tenant)
+      this.#bySessionId.delete(sessionId);
+    this.#endings.add(ended);
+    this.#options.logger.info({ lease, sessionId, reason: ending.reason }, 'Slot freed');
+    this.#reportEnded(ended);
+    if (this.#tenants.size === 0) this.#onEmpty?.();
+  }
+
+  #reportEnded({ lease, ending: { reason, detail, at } }: EndedLease): void {
+    const ageMs = Math.max(0, this.#options.clock.now() - at);
+    this.#report({ $case: 'ended', value: { lease, reason, detail, ageMs } });
+  }
+
+  #report(body: NodeReport['body']): void {
+    for (const listener of this.#listeners) listener({ body });
+  }
+
+  #missing(sessionId: string, ending: Ending | undefined): HttpResponse {
+    const { nodeId, uri: nodeUri } = this.description;
+    const message = describeMissingSession(sessionId, ending && { ending, nodeId, nodeUri });
+    return errorResponse(new WebDriverError('invalid session id', message));
+  }
+}
+
+/** A quit goes through even if its client leaves. */
+function withoutSignal({ method, uri, rawHeaders, content }: HttpRequest): HttpRequest {
+  return new HttpRequest(method, uri, { headers: rawHeaders, content });
+}
+
+function errorResponse(error: WebDriverError): HttpResponse {
+  return jsonResponse(error.toBody(), error.status);
+}

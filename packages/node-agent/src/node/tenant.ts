@@ -1,0 +1,157 @@
+import { Contents, type HttpRequest, type HttpResponse, jsonResponse } from '@wdgrid/http';
+import type { Ending, EndReason, StartFailure, StartOutcome } from '@wdgrid/proto';
+import { type Capabilities, gridOptions, WebDriverError } from '@wdgrid/webdriver';
+import type { ActiveSession, SessionFactory } from '../drivers/session-factory.js';
+import { messageOf } from '../message-of.js';
+import type { Clock } from './clock.js';
+import { IdleTimer } from './idle-timer.js';
+
+/** How long a driver may take over the client's quit before it is stopped regardless. */
+const QUIT_LIMIT_MS = 30_000;
+
+export interface TimeLimits {
+  readonly sessionTimeoutMs: number;
+  /** The most that a session may last, whatever it asks for. */
+  readonly maxDurationMs: number;
+}
+
+export interface TenantOptions extends TimeLimits {
+  readonly lease: string;
+  readonly slot: number;
+  readonly factory: SessionFactory;
+  /** Resolves when the slot's last tenant has cleared out. */
+  readonly room: Promise<unknown>;
+  readonly clock: Clock;
+  onStarted(session: ActiveSession): void;
+  /** Called once, when nothing of the session remains. */
+  onGone(ending: Ending, failure: StartFailure | undefined): void;
+}
+
+/** One lease's stay in a slot: its start, its commands, its time limits and its one ending. */
+export class Tenant {
+  readonly slot: number;
+  readonly outcome: Promise<StartOutcome>;
+  readonly #options: TenantOptions;
+  readonly #unwanted = new AbortController();
+  readonly #launch: Promise<ActiveSession>;
+  #session: ActiveSession | undefined;
+  #failure: StartFailure | undefined;
+  #ending: Ending | undefined;
+  #gone: Promise<void> | undefined;
+  #idle: IdleTimer | undefined;
+  #cancelTotalLimit: (() => void) | undefined;
+
+  constructor(options: TenantOptions, capabilities: Capabilities) {
+    this.slot = options.slot;
+    this.#options = options;
+    const { signal } = this.#unwanted;
+    this.#launch = options.room.then(() => {
+      signal.throwIfAborted();
+      return options.factory.create({ capabilities, signal });
+    });
+    this.outcome = this.#start(gridOptions(capabilities).maxDuration);
+  }
+
+  get session(): ActiveSession | undefined {
+    return this.#session;
+  }
+
+  get ending(): Ending | undefined {
+    return this.#ending;
+  }
+
+  /** Resolves when nothing remains. The first reason stands. */
+  end(reason: string, detail = ''): Promise<void> {
+    const ending = this.#markEnding(reason, detail);
+    this.#gone ??= this.#clearOut(ending);
+    return this.#gone;
+  }
+
+  async execute(session: ActiveSession, request: HttpRequest): Promise<HttpResponse> {
+    const idle = this.#idle;
+    idle?.beginWork();
+    try {
+      const response = await session.execute(request);
+      if (response.content instanceof Uint8Array) idle?.endWork();
+      else response.content.once('close', () => idle?.endWork());
+      return response;
+    } catch (error) {
+      idle?.endWork();
+      throw error;
+    }
+  }
+
+  /** Whatever the driver makes of the quit, the session is gone when this resolves. */
+  async quit(session: ActiveSession, request: HttpRequest): Promise<HttpResponse> {
+    // Marked first: the browser's exit is about to look like a crash.
+    this.#markEnding('client-quit', '');
+    const cancelLimit = this.#options.clock.after(QUIT_LIMIT_MS, () => this.#endAs('client-quit'));
+    try {
+      const response = await session.execute(request);
+      return response.setContent(await Contents.toBytes(response));
+    } catch {
+      return jsonResponse({ value: null });
+    } finally {
+      cancelLimit();
+      await this.#endAs('client-quit');
+    }
+  }
+
+  async #start(maxDurationSeconds: number | undefined): Promise<StartOutcome> {
+    try {
+      const session = await this.#launch;
+      this.#unwanted.signal.throwIfAborted();
+      this.#session = session;
+      this.#watch(session, maxDurationSeconds);
+      this.#options.onStarted(session);
+      return {
+        body: { $case: 'started', value: { sessionId: session.id, capabilities: session.capabilities } },
+      };
+    } catch (error) {
+      const failure = this.#ending ? stoppedFailure(this.#ending) : launchFailure(error);
+      this.#failure = failure;
+      await this.#endAs('start-failed', failure.message);
+      return { body: { $case: 'failed', value: failure } };
+    }
+  }
+
+  #watch(session: ActiveSession, maxDurationSeconds = Number.POSITIVE_INFINITY): void {
+    const { clock, sessionTimeoutMs, maxDurationMs } = this.#options;
+    const totalMs = Math.min(maxDurationSeconds * 1000, maxDurationMs);
+    this.#cancelTotalLimit = clock.after(totalMs, () => this.#endAs('max-duration', `${totalMs / 1000} s`));
+    this.#idle = new IdleTimer(clock, sessionTimeoutMs, () =>
+      this.#endAs('idle-timeout', `${sessionTimeoutMs / 1000} s`),
+    );
+    void session.crashed.then((cause) => {
+      if (!this.#ending) void this.#endAs('driver-crashed', cause);
+    });
+  }
+
+  #endAs(reason: EndReason, detail = ''): Promise<void> {
+    return this.end(reason, detail);
+  }
+
+  #markEnding(reason: string, detail: string): Ending {
+    this.#ending ??= { reason, detail, at: this.#options.clock.now() };
+    this.#idle?.cancel();
+    this.#cancelTotalLimit?.();
+    return this.#ending;
+  }
+
+  async #clearOut(ending: Ending): Promise<void> {
+    if (!this.#session) this.#unwanted.abort();
+    const session = await this.#launch.catch(() => undefined);
+    await session?.stop();
+    this.#options.onGone(ending, this.#failure);
+  }
+}
+
+function launchFailure(error: unknown): StartFailure {
+  const message = messageOf(error);
+  const isRefusal = error instanceof WebDriverError;
+  return { message, nodeAtFault: !isRefusal, error: isRefusal ? error.code : '' };
+}
+
+export function stoppedFailure({ reason, detail }: Ending): StartFailure {
+  return { message: `It was stopped as ${reason}${detail && `: ${detail}`}`, nodeAtFault: true, error: '' };
+}
