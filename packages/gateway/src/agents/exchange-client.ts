@@ -1,0 +1,84 @@
+import { type Content, type HttpRequest, HttpResponse, SMALL_BODY_BYTES } from '@wdgrid/http';
+import { asBuffer, exchangeBytes, type FrameWriter, type GatewayFrame, type Reply } from '@wdgrid/proto';
+import { WebDriverError } from '@wdgrid/webdriver';
+
+const MAX_OPEN_EXCHANGES = 10_000;
+const NO_BYTES = Buffer.alloc(0);
+
+interface Exchange {
+  /** A large body, until the agent fetches it. */
+  body: Content | undefined;
+  settle(result: HttpResponse | Error): void;
+}
+
+/** The gateway's end of the HTTP exchanges on one link. Nothing is ever sent twice. */
+export class ExchangeClient {
+  readonly #writer: FrameWriter<GatewayFrame>;
+  readonly #open = new Map<number, Exchange>();
+  #lastId = 0;
+  #closed = false;
+
+  constructor(writer: FrameWriter<GatewayFrame>) {
+    this.#writer = writer;
+  }
+
+  async execute({ method, uri, rawHeaders, content, signal }: HttpRequest): Promise<HttpResponse> {
+    signal.throwIfAborted();
+    if (this.#closed) throw unsent('The link to the node is down');
+    if (this.#open.size >= MAX_OPEN_EXCHANGES)
+      throw unsent(`The node has ${MAX_OPEN_EXCHANGES} commands in flight`);
+
+    const exchange = ++this.#lastId;
+    const inline =
+      content instanceof Uint8Array && content.length <= SMALL_BODY_BYTES ? asBuffer(content) : undefined;
+    const value = {
+      exchange,
+      method,
+      uri,
+      headers: [...rawHeaders],
+      body: inline ?? NO_BYTES,
+      bodyFollows: !inline,
+    };
+
+    return new Promise((resolve, reject) => {
+      const onAbort = () => {
+        this.#writer.write({ body: { $case: 'cancel', value: { exchange } } });
+        settle(signal.reason);
+      };
+      const settle = (result: HttpResponse | Error) => {
+        this.#open.delete(exchange);
+        signal.removeEventListener('abort', onAbort);
+        if (result instanceof HttpResponse) resolve(result);
+        else reject(result);
+      };
+      signal.addEventListener('abort', onAbort);
+      this.#open.set(exchange, { body: inline ? undefined : content, settle });
+      this.#writer.write({ body: { $case: 'request', value } }, exchangeBytes(value));
+    });
+  }
+
+  /** Hands over a request's large body, once. */
+  takeBody(id: number): Content | undefined {
+    const exchange = this.#open.get(id);
+    const body = exchange?.body;
+    if (exchange) exchange.body = undefined;
+    return body;
+  }
+
+  /** Returns false if nobody waits for this reply. */
+  deliver({ exchange: id, status, headers, body }: Reply, content: Content = body): boolean {
+    const exchange = this.#open.get(id);
+    exchange?.settle(new HttpResponse(status, { headers, content }));
+    return exchange !== undefined;
+  }
+
+  close(): void {
+    this.#closed = true;
+    const message = 'The link to the node broke. The command may have run, and was not sent again';
+    for (const exchange of this.#open.values()) exchange.settle(new WebDriverError('unknown error', message));
+  }
+}
+
+function unsent(cause: string): WebDriverError {
+  return new WebDriverError('unknown error', `${cause}. The command was not sent`);
+}
