@@ -1,4 +1,10 @@
-export { createSlotPools, type DriverOptions, DriverSetupError, sweepSessions } from './drivers/index.js';
+export {
+  createSlotPools,
+  type DriverConfiguration,
+  type DriverOptions,
+  DriverSetupError,
+  sweepSessions,
+} from './drivers/index.js';
 export type { SlotPool } from './drivers/session-factory.js';
 export { Dialer } from './link/dialer.js';
 export { watchHealth } from './node/health-watch.js';

@@ -1,4 +1,4 @@
-import { Readable } from 'node:stream';
+import { Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import {
   type Content,
@@ -113,7 +113,7 @@ export class ExchangeServer {
         call.destroy();
         resolve();
       });
-      pipeline(Readable.from(messages()), call).catch(() => call.cancel());
+      pipeline(Readable.from(messages()), call as Writable).catch(() => call.cancel());
     });
   }
 }

@@ -1,0 +1,31 @@
+import type { Logger } from 'pino';
+import { aborted, type Service } from '../services/service.js';
+
+const SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP'] as const;
+
+/** The first signal stops the service gently, and a second one at once. */
+export async function runUntilStopped(start: () => Promise<Service>, logger: Logger): Promise<void> {
+  const stop = new AbortController();
+  const hurry = new AbortController();
+  const onSignal = (signal: NodeJS.Signals) => {
+    logger.info(`${signal}: stopping${stop.signal.aborted ? ' at once' : ''}`);
+    (stop.signal.aborted ? hurry : stop).abort();
+  };
+
+  // Listening from before the start, so that a signal sent on seeing "ready" is never too early.
+  for (const signal of SIGNALS) process.on(signal, onSignal);
+  try {
+    const service = await start();
+    try {
+      await Promise.race([service.running, aborted(stop.signal)]);
+    } catch (error) {
+      hurry.abort();
+      throw error;
+    } finally {
+      await service.stop(hurry.signal);
+    }
+    logger.info('Stopped');
+  } finally {
+    for (const signal of SIGNALS) process.off(signal, onSignal);
+  }
+}

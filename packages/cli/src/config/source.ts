@@ -1,0 +1,20 @@
+import { flagOf, type Setting, variableOf } from './settings.js';
+
+/** A place that may hold a setting's raw value. `origin` names it in errors. */
+export type Source = (setting: Setting) => { readonly raw: unknown; readonly origin: string } | undefined;
+
+/** `values` is keyed by flag name. */
+export function flagSource(values: ReadonlyMap<string, unknown>): Source {
+  return (setting) => {
+    const raw = values.get(flagOf(setting));
+    return raw === undefined ? undefined : { raw, origin: `--${flagOf(setting)}` };
+  };
+}
+
+/** An empty variable counts as unset, as templates leave them. */
+export function environmentSource(env: NodeJS.ProcessEnv): Source {
+  return (setting) => {
+    const origin = variableOf(setting);
+    return env[origin] ? { raw: env[origin], origin } : undefined;
+  };
+}

@@ -1,0 +1,126 @@
+import { isJsonObject } from '@wdgrid/webdriver';
+
+/** Thrown by a value type. Whoever knows where the value came from adds that. */
+export class ValueError extends Error {}
+
+export interface ValueType<T> {
+  /** As `--help` shows it. Square brackets make the value optional, and dots let it be several words. */
+  readonly placeholder: string;
+  /** A list takes a repeated flag as all its values. Otherwise the last one counts. */
+  readonly isList?: boolean;
+  /** Takes what a flag, a variable or a file holds, so numbers and booleans may be text. */
+  parse(raw: unknown): T;
+}
+
+export function mismatch(expected: string, raw: unknown): ValueError {
+  return new ValueError(`expected ${expected}, got ${isJsonObject(raw) ? 'a table' : JSON.stringify(raw)}`);
+}
+
+export function text(name: string): ValueType<string> {
+  return {
+    placeholder: `<${name}>`,
+    parse(raw) {
+      if (typeof raw === 'number') return String(raw);
+      if (typeof raw !== 'string' || raw.trim() === '') throw mismatch('some text', raw);
+      return raw;
+    },
+  };
+}
+
+function toNumber(raw: unknown): number {
+  if (typeof raw === 'number') return raw;
+  return typeof raw === 'string' && /^\s*\d+(\.\d+)?\s*$/.test(raw) ? Number(raw) : Number.NaN;
+}
+
+export function integer(min: number, max: number): ValueType<number> {
+  return {
+    placeholder: '<n>',
+    parse(raw) {
+      const value = toNumber(raw);
+      if (Number.isInteger(value) && value >= min && value <= max) return value;
+      throw mismatch(`a whole number from ${min} to ${max}`, raw);
+    },
+  };
+}
+
+export const port: ValueType<number> = { ...integer(0, 65_535), placeholder: '<port>' };
+
+export const slotCount = integer(1, 100_000);
+
+const MAX_SECONDS = 2 ** 31;
+
+export function seconds({ allowZero = false } = {}): ValueType<number> {
+  return {
+    placeholder: '<seconds>',
+    parse(raw) {
+      const value = toNumber(raw);
+      if (value <= MAX_SECONDS && (value >= 0.001 || (allowZero && value === 0))) return value;
+      throw mismatch(allowZero ? 'a number of seconds' : 'a number of seconds above 0', raw);
+    },
+  };
+}
+
+export const boolean: ValueType<boolean> = {
+  placeholder: '[true|false]',
+  parse(raw) {
+    const word = String(raw).trim().toLowerCase();
+    if (word === 'true' || word === 'false') return word === 'true';
+    throw mismatch('true or false', raw);
+  },
+};
+
+/** One of the names, in any case, each standing for a value. */
+export function choice<const T>(name: string, values: Readonly<Record<string, T>>): ValueType<T> {
+  return {
+    placeholder: `<${name}>`,
+    parse(raw) {
+      const found = Object.entries(values).find(
+        ([key]) => key.toLowerCase() === String(raw).trim().toLowerCase(),
+      );
+      if (!found) throw mismatch(`one of ${Object.keys(values).join(', ')}`, raw);
+      return found[1];
+    },
+  };
+}
+
+export const httpUrl: ValueType<string> = {
+  placeholder: '<url>',
+  parse(raw) {
+    const url = typeof raw === 'string' ? URL.parse(raw.trim()) : null;
+    // The value may hold a password, so it is not shown.
+    if (!url || !/^https?:$/.test(url.protocol))
+      throw new ValueError('expected a URL that starts with http:// or https://');
+    return url.href;
+  },
+};
+
+export const hostAndPort: ValueType<string> = {
+  placeholder: '<host:port>',
+  parse(raw) {
+    const match = typeof raw === 'string' ? /^(?:[\w.-]+|\[[\da-f:.]+\]):(\d{1,5})$/i.exec(raw.trim()) : null;
+    if (!match || Number(match[1]) < 1 || Number(match[1]) > 65_535) throw mismatch('HOST:PORT', raw);
+    return match[0];
+  },
+};
+
+/** An array, a repeated flag, or text with commas. */
+export function listOf<T>(item: ValueType<T>): ValueType<readonly T[]> {
+  return {
+    placeholder: item.placeholder,
+    isList: true,
+    parse: (raw) =>
+      [raw]
+        .flat()
+        .flatMap((entry) => (typeof entry === 'string' ? entry.split(',') : [entry]))
+        .map((entry) => item.parse(entry)),
+  };
+}
+
+/** Runs `read`, and says which part of a larger value it failed on. */
+export function inPart<T>(part: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof ValueError ? new ValueError(`${part}: ${error.message}`) : error;
+  }
+}

@@ -1,0 +1,64 @@
+import { type HttpHandler, type HttpServer, type Routable, serve } from '@wdgrid/http';
+import type { Logger } from 'pino';
+import { isPortInUse, listenError } from './listen.js';
+
+/** How long replies that are still being sent may take once the port has closed. */
+const SEND_GRACE_MS = 5_000;
+
+/**
+ * An HTTP port that is bound before its routes exist, so that a port in use is the first thing reported
+ * and early requests wait instead of being refused.
+ */
+export class FrontDoor {
+  #server: HttpServer | undefined;
+  #routes: Routable | undefined;
+  #onOpen: (routes: Routable) => void = () => {};
+  readonly #opened = new Promise<Routable>((resolve) => {
+    this.#onOpen = resolve;
+  });
+  #wave: { count: number; onEmpty?: () => void } = { count: 0 };
+
+  /** Takes the first of `tries` ports that is free, and returns its URL. */
+  async listen(options: { host: string; port: number; tries?: number; logger: Logger }): Promise<string> {
+    const { host, port, tries = 1, logger } = options;
+    const onError = (error: unknown) => logger.error({ err: error }, 'A request failed');
+    try {
+      this.#server = await serve(this.#handle, { host, port, onError });
+      return this.#server.url;
+    } catch (error) {
+      if (tries > 1 && isPortInUse(error))
+        return this.listen({ ...options, port: port + 1, tries: tries - 1 });
+      throw listenError(error, host, port, '--port');
+    }
+  }
+
+  open(routes: Routable): void {
+    this.#routes = routes;
+    this.#onOpen(routes);
+  }
+
+  /** Resolves when the requests that are being handled now have their replies. Later ones do not count. */
+  async answered(): Promise<void> {
+    const wave = this.#wave;
+    this.#wave = { count: 0 };
+    if (wave.count === 0) return;
+    await new Promise<void>((resolve) => {
+      wave.onEmpty = resolve;
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.#server?.close({ graceMs: this.#routes ? SEND_GRACE_MS : 0 });
+    this.#server = undefined;
+  }
+
+  readonly #handle: HttpHandler = async (request) => {
+    const wave = this.#wave;
+    wave.count++;
+    try {
+      return await (this.#routes ?? (await this.#opened)).execute(request);
+    } finally {
+      if (--wave.count === 0) wave.onEmpty?.();
+    }
+  };
+}

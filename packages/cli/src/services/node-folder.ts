@@ -1,0 +1,78 @@
+import { randomUUID } from 'node:crypto';
+import { readdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type FolderLock, tryLockFolder } from '@wdgrid/engine';
+import { sweepSessions } from '@wdgrid/node-agent';
+import { isJsonObject } from '@wdgrid/webdriver';
+import type { Logger } from 'pino';
+import { messageOf, UsageError } from '../usage-error.js';
+
+const MAX_NODES_PER_DATA_DIR = 1_000;
+
+interface NodeIdentity {
+  readonly nodeId: string;
+  readonly incarnation: number;
+}
+
+export interface NodeFolder extends NodeIdentity {
+  readonly sessionsDir: string;
+  readonly lock: FolderLock;
+}
+
+/**
+ * Takes the first folder under `nodes/` that no running agent holds, so that agents can share a data
+ * folder and a restarted one becomes the node it was. What killed agents left behind is removed first.
+ */
+export async function claimNodeFolder(dataDir: string, logger: Logger): Promise<NodeFolder> {
+  const root = join(dataDir, 'nodes');
+  for (let index = 0; index < MAX_NODES_PER_DATA_DIR; index++) {
+    const dir = join(root, String(index));
+    const lock = await tryLockFolder(dir);
+    if (!lock) continue;
+    try {
+      const sessionsDir = join(dir, 'sessions');
+      await sweepSessions(sessionsDir, logger);
+      await sweepAbandoned(root, index, logger);
+      return { ...(await nextIncarnation(join(dir, 'node.json'))), sessionsDir, lock };
+    } catch (error) {
+      await lock.release();
+      throw error;
+    }
+  }
+  throw new UsageError(`${MAX_NODES_PER_DATA_DIR} agents already use ${dataDir}: pass another --data-dir`);
+}
+
+/** Folders before `own` are held by running agents. One after it may never be claimed again. */
+async function sweepAbandoned(root: string, own: number, logger: Logger): Promise<void> {
+  for (const name of (await readdir(root)).filter((entry) => Number(entry) > own)) {
+    const sessionsDir = join(root, name, 'sessions');
+    const leftovers = await readdir(sessionsDir).catch(() => []);
+    const lock = leftovers.length > 0 ? await tryLockFolder(join(root, name)) : undefined;
+    if (lock) await sweepSessions(sessionsDir, logger).finally(() => lock.release());
+  }
+}
+
+async function nextIncarnation(file: string): Promise<NodeIdentity> {
+  const last = await readIdentity(file);
+  // The time tells apart two machines cloned from one image. The count copes with a clock set back.
+  const next = {
+    nodeId: last?.nodeId ?? randomUUID(),
+    incarnation: Math.max(Date.now(), (last?.incarnation ?? 0) + 1),
+  };
+  await writeFile(`${file}.new`, `${JSON.stringify(next)}\n`, { flush: true });
+  await rename(`${file}.new`, file);
+  return next;
+}
+
+async function readIdentity(file: string): Promise<NodeIdentity | undefined> {
+  try {
+    const stored: unknown = JSON.parse(await readFile(file, 'utf8'));
+    if (isJsonObject(stored) && typeof stored.nodeId === 'string' && typeof stored.incarnation === 'number') {
+      return { nodeId: stored.nodeId, incarnation: stored.incarnation };
+    }
+    throw new Error('it names no node');
+  } catch (error) {
+    if (error instanceof Error && 'code' in error && error.code === 'ENOENT') return undefined;
+    throw new UsageError(`Cannot read ${file} (${messageOf(error)}). Delete it to start as a new node`);
+  }
+}

@@ -1,0 +1,87 @@
+import { arch, availableParallelism, release, type } from 'node:os';
+import { systemClock } from '@wdgrid/engine';
+import { createSlotPools, type DriverOptions, LocalNode, watchHealth } from '@wdgrid/node-agent';
+import { describeBrowser } from '@wdgrid/webdriver';
+import type { Logger } from 'pino';
+import type { Config } from '../config/settings.js';
+import { UsageError } from '../usage-error.js';
+import { VERSION } from '../version.js';
+import { dataDirOf } from './data-dir.js';
+import { claimNodeFolder } from './node-folder.js';
+import { aborted, type Resources } from './service.js';
+
+/** Finds this machine's browsers and builds the node that offers them. */
+export async function openNode(
+  config: Config,
+  uri: string,
+  parentLogger: Logger,
+  resources: Resources,
+): Promise<LocalNode> {
+  const relay = relayOf(config);
+  const { nodeId, incarnation, sessionsDir, lock } = await claimNodeFolder(dataDirOf(config), parentLogger);
+  resources.add(() => lock.release());
+
+  const logger = parentLogger.child({ nodeId });
+  const maxSessions = maxSessionsOf(config, logger);
+  const { detectDrivers, driverConfigurations } = config;
+  const pools = await createSlotPools({
+    detectDrivers,
+    driverConfigurations,
+    relay,
+    maxSessions,
+    sessionsDir,
+    logger,
+  });
+  resources.add(() => Promise.all(pools.map((pool) => pool.close?.())));
+  for (const { stereotype, count } of pools) {
+    logger.info(`Offering ${describeBrowser(stereotype)} in ${count} ${count === 1 ? 'slot' : 'slots'}`);
+  }
+
+  const node = new LocalNode({
+    identity: {
+      nodeId,
+      incarnation,
+      uri,
+      version: VERSION,
+      os: { name: type(), arch: arch(), version: release() },
+    },
+    pools,
+    maxSessions,
+    sessionTimeoutMs: Math.round(config.sessionTimeout * 1000),
+    maxDurationMs: Math.round(config.maxDuration * 1000),
+    clock: systemClock,
+    logger,
+  });
+  resources.add(await watchHealth(node, pools, systemClock));
+  return node;
+}
+
+/** Resolves when the node has no session left. `hurry` ends them instead of waiting for them. */
+export function drainNode(node: LocalNode, hurry: AbortSignal, logger: Logger): Promise<void> {
+  const { length } = node.getStatus().leases;
+  if (length > 0 && !hurry.aborted)
+    logger.info(`Draining: waiting for ${length} session(s). Signal again to end them`);
+  void aborted(hurry).then(() => node.endAllSessions());
+  return node.drain();
+}
+
+function maxSessionsOf({ maxSessions, overrideMaxSessions }: Config, logger: Logger): number {
+  const cpus = availableParallelism();
+  if (maxSessions === undefined) return cpus;
+  if (maxSessions <= cpus || overrideMaxSessions) return maxSessions;
+  logger.warn(
+    `max-sessions is capped at ${cpus}, the number of CPUs. Set override-max-sessions to run ${maxSessions}`,
+  );
+  return cpus;
+}
+
+function relayOf({
+  relayUrl: url,
+  relayStatusEndpoint: statusEndpoint,
+  relayConfigs: configs,
+}: Config): DriverOptions['relay'] {
+  if (url === undefined && configs.length === 0) return undefined;
+  if (url === undefined) throw new UsageError('[relay] has configs but no url');
+  if (configs.length === 0) throw new UsageError('[relay] has a url but no configs');
+  return { url, statusEndpoint, configs };
+}

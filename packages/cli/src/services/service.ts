@@ -1,0 +1,37 @@
+/** A running role. */
+export interface Service {
+  /** Resolves if the service ends by itself, and rejects if it cannot go on. Either way, call `stop`. */
+  readonly running: Promise<void>;
+  /** Lets work in progress finish, unless and until `hurry` fires. */
+  stop(hurry: AbortSignal): Promise<void>;
+}
+
+/** What a service has opened so far. It is closed in reverse, at the end or when the start fails midway. */
+export class Resources {
+  readonly #closers: (() => unknown)[] = [];
+
+  static async during<T>(start: (resources: Resources) => Promise<T>): Promise<T> {
+    const resources = new Resources();
+    try {
+      return await start(resources);
+    } catch (error) {
+      await resources.close();
+      throw error;
+    }
+  }
+
+  add(close: () => unknown): void {
+    this.#closers.push(close);
+  }
+
+  async close(): Promise<void> {
+    for (const close of this.#closers.splice(0).reverse()) await close();
+  }
+}
+
+export function aborted(signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    if (signal.aborted) resolve();
+    signal.addEventListener('abort', () => resolve(), { once: true });
+  });
+}

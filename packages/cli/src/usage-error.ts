@@ -1,0 +1,8 @@
+/** A mistake that the user can mend. It is shown as one line, without a stack trace. */
+export class UsageError extends Error {
+  override readonly name = 'UsageError';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

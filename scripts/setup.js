@@ -1,0 +1,23 @@
+// Prepares a checkout: `node scripts/setup.js STEP…`. It runs before anything is installed, so it uses
+// Node alone, and each step does nothing when its work is already done.
+import { build } from './setup/build.js';
+import { SetupError } from './setup/run.js';
+import { ensureAnyBrowser, ensureChromium } from './setup/tools.js';
+
+const STEPS = new Map([
+  ['build', build],
+  ['browser', ensureAnyBrowser],
+  ['chromium', ensureChromium],
+]);
+
+try {
+  for (const name of process.argv.slice(2)) {
+    const step = STEPS.get(name);
+    if (!step) throw new SetupError(`Unknown step ${name}. The steps are ${[...STEPS.keys()].join(', ')}`);
+    step();
+  }
+} catch (error) {
+  if (!(error instanceof SetupError)) throw error;
+  console.error(`wdgrid: ${error.message}`);
+  process.exitCode = 1;
+}

@@ -1,0 +1,17 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT, run } from './run.js';
+
+/** @param {string} file */
+const modifiedAt = (file) => statSync(join(ROOT, file), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+export function build() {
+  // npm writes this file last, when an install is complete.
+  if (modifiedAt('node_modules/.package-lock.json') < modifiedAt('package-lock.json')) {
+    console.log('Installing dependencies');
+    run(['npm', 'ci', '--include=dev', '--ignore-scripts', '--loglevel=error']);
+  }
+  run(['npx', '--no', '--', 'turbo', 'run', 'build', '--output-logs=errors-only'], {
+    TURBO_TELEMETRY_DISABLED: '1',
+  });
+}

@@ -1,0 +1,28 @@
+import { existsSync } from 'node:fs';
+import { isOnPath } from './run.js';
+import { installSystemPackages } from './system-packages.js';
+
+const CHROMIUM_PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
+
+function hasChromium() {
+  const hasBrowser =
+    CHROMIUM_PROGRAMS.some(isOnPath) ||
+    existsSync('/Applications/Google Chrome.app') ||
+    process.platform === 'win32';
+  return hasBrowser && isOnPath('chromedriver');
+}
+
+export function ensureChromium() {
+  if (hasChromium()) return;
+  installSystemPackages('Chromium and its driver', {
+    'apt-get': ['chromium', 'chromium-driver'],
+    dnf: ['chromium', 'chromedriver'],
+    apk: ['chromium', 'chromium-chromedriver'],
+    pacman: ['chromium'],
+    brew: ['--cask', 'google-chrome', 'chromedriver'],
+  });
+}
+
+export function ensureAnyBrowser() {
+  if (!['geckodriver', 'msedgedriver', 'safaridriver'].some(isOnPath)) ensureChromium();
+}
