@@ -1,0 +1,60 @@
+import { describe, expect, test } from 'vitest';
+import { CHROME, Footprint } from '../support/browser.js';
+import { Client } from '../support/client.js';
+import { startStandalone } from '../support/grids.js';
+
+async function startChromeGrid(args = []) {
+  const footprint = new Footprint();
+  const grid = await startStandalone([...footprint.args, ...args], footprint.env);
+  return { footprint, grid, client: new Client(grid.url) };
+}
+
+async function expectEnded({ client, footprint }, sessionId, reason) {
+  await expect.poll(() => client.sessionIds()).toEqual([]);
+  expect(footprint.remains()).toEqual([]);
+  const { status, value } = await client.get(`/session/${sessionId}/title`);
+  expect({ status, error: value.error }).toEqual({ status: 404, error: 'invalid session id' });
+  expect(value.message).toContain(`as ${reason}`);
+}
+
+describe('no process and no file of a real browser remains after', () => {
+  test('the idle limit', async () => {
+    const grid = await startChromeGrid(['--session-timeout', '1']);
+    await expectEnded(grid, await grid.client.newSession(CHROME), 'idle-timeout');
+  });
+
+  test('the total limit', async () => {
+    const grid = await startChromeGrid();
+    const sessionId = await grid.client.newSession({ ...CHROME, 'wdgrid:options': { maxDuration: 1 } });
+    await expectEnded(grid, sessionId, 'max-duration');
+  });
+
+  test('a crash of the driver', async () => {
+    const grid = await startChromeGrid();
+    const sessionId = await grid.client.newSession(CHROME);
+    const driver = grid.footprint.processes().find(({ command }) => /^\S*chromedriver/.test(command));
+    process.kill(driver.pid, 'SIGKILL');
+    await expectEnded(grid, sessionId, 'driver-crashed');
+  });
+
+  test('kill -9 and a restart of standalone', async () => {
+    const grid = await startChromeGrid();
+    const sessionId = await grid.client.newSession(CHROME);
+    await grid.grid.end('SIGKILL');
+    await grid.grid.restart();
+    await expectEnded(grid, sessionId, 'node-restarted');
+  });
+
+  test('a client that leaves while its browser starts', async () => {
+    const { client, footprint, grid } = await startChromeGrid();
+    const leave = new AbortController();
+    const request = client.requestSession(CHROME, { signal: leave.signal });
+    await expect.poll(() => footprint.processes().length).toBeGreaterThan(1);
+    leave.abort();
+    await expect(request).rejects.toThrow();
+
+    await grid.untilLogged(/Session ended/);
+    expect(grid.logged(/Session ended/)).toMatchObject([{ reason: 'client-gone' }]);
+    expect(footprint.remains()).toEqual([]);
+  });
+});

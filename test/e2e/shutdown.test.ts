@@ -1,0 +1,64 @@
+import { describe, expect, test } from 'vitest';
+import { CHROME, Footprint } from '../support/browser.js';
+import { Client } from '../support/client.js';
+import { startAgent, startGateway, TOPOLOGIES, untilNodeIs } from '../support/grids.js';
+import { openable, StubDriver } from '../support/stub-driver.js';
+
+describe.each(TOPOLOGIES)('$name', (topology) => {
+  test('SIGTERM drains the node: its session goes on, no other starts, and it exits after the last', async () => {
+    const driver = await StubDriver.start();
+    const { gateway, host, client } = await topology.start({
+      gatewayArgs: ['--reject-unsupported-caps'],
+      nodeArgs: driver.nodeArgs(2),
+    });
+    const sessionId = await client.newSession();
+
+    host.signal('SIGTERM');
+    await untilNodeIs('DRAINING', gateway, host);
+    expect((await client.requestSession()).value.error).toBe('session not created');
+    expect((await client.get(`/session/${sessionId}/title`)).status).toBe(200);
+    expect((await client.quit(sessionId)).status).toBe(200);
+
+    expect(await host.exited).toBe(0);
+    await gateway.untilLogged(/Node is gone/);
+    expect(driver.starts).toHaveLength(1);
+  });
+
+  test('a second signal ends a real browser at once', async () => {
+    const footprint = new Footprint();
+    const { gateway, host, client } = await topology.start({ nodeArgs: footprint.args, env: footprint.env });
+    const sessionId = await client.newSession(CHROME);
+
+    host.signal('SIGTERM');
+    await host.untilLogged(/Draining/);
+    expect(await host.end('SIGTERM')).toBe(0);
+
+    expect(footprint.remains()).toEqual([]);
+    await gateway.untilLogged(/Session ended/);
+    expect(gateway.logged(/Session ended/)).toMatchObject([{ sessionId, reason: 'killed' }]);
+  });
+});
+
+test('SIGTERM lets a gateway finish its commands and answer its queue, and its sessions outlive it', async () => {
+  const driver = await StubDriver.start();
+  const gateway = await startGateway(['--log-level', 'debug']);
+  await startAgent(gateway, driver.nodeArgs(1));
+  const client = new Client(gateway.url);
+  const sessionId = await client.newSession();
+  const gate = openable();
+  driver.handlers.slow = ({ reply }) => gate.opened.then(() => reply({ value: 'done' }));
+  const slow = client.get(`/session/${sessionId}/slow`);
+  const queued = client.requestSession();
+  await gateway.untilLogged(/Session is queued/, 2);
+  await expect.poll(() => driver.commandsNamed('slow')).toHaveLength(1);
+
+  gateway.signal('SIGTERM');
+  expect((await queued).value.message).toContain('shutting down');
+  expect(await client.get('/readyz')).toMatchObject({ status: 503, text: 'Router is false' });
+  gate.open();
+  expect((await slow).value).toBe('done');
+  expect(await gateway.exited).toBe(0);
+
+  await gateway.restart();
+  expect((await client.get(`/session/${sessionId}/title`)).status).toBe(200);
+});

@@ -1,0 +1,56 @@
+import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { expect, test } from 'vitest';
+import { Client } from '../support/client.js';
+import { examplesIn, PAGES, ROOT, readPage } from '../support/docs.js';
+import { startAgent, startGateway, startStandalone } from '../support/grids.js';
+import { scratchFile } from '../support/scratch.js';
+import { StubDriver } from '../support/stub-driver.js';
+
+async function runFirstTest(url) {
+  const script = examplesIn('README.md', 'js')[0].replace('http://127.0.0.1:4444', url);
+  const args = ['--input-type=module', '--eval', script];
+  return (await promisify(execFile)(process.execPath, args, { cwd: ROOT })).stdout;
+}
+
+test("the README's first test runs on standalone", async () => {
+  expect(await runFirstTest((await startStandalone()).url)).toBe('Hello from wdgrid\n');
+});
+
+test("the README's gateway and agent serve it too", async () => {
+  const [gatewayLine, agentLine] = examplesIn('README.md', 'sh')[1].trim().split('\n');
+  const argsOf = (line) => line.split(' ').slice(3);
+  const gateway = await startGateway(argsOf(gatewayLine));
+  await startAgent(gateway, argsOf(agentLine.replace('127.0.0.1:4443', gateway.agentAddress)));
+  expect(await runFirstTest(gateway.url)).toBe('Hello from wdgrid\n');
+});
+
+test('each example of a node starts, and serves what it offers', async () => {
+  const appium = await StubDriver.start();
+  const examples = examplesIn('docs/configuration.md', 'toml');
+  expect(examples.length).toBeGreaterThan(1);
+  for (const example of examples) {
+    const file = scratchFile('node.toml', example.replace('http://127.0.0.1:4723', appium.url));
+    const client = new Client((await startStandalone(['--config', file])).url);
+    const [{ slots }] = await client.nodes();
+    expect((await client.quit(await client.newSession(slots[0].stereotype))).status).toBe(200);
+  }
+});
+
+test('the example of a time limit is accepted', async () => {
+  const capabilities = JSON.parse(examplesIn('docs/sessions.md', 'json')[0]);
+  const driver = await StubDriver.start();
+  const grid = await startStandalone(driver.nodeArgs([1, { browserName: 'chrome' }]));
+  expect((await new Client(grid.url).requestSession(capabilities)).status).toBe(200);
+});
+
+test('links lead somewhere, and the README lists every page', () => {
+  const linksOf = (page) =>
+    Array.from(readPage(page).matchAll(/\]\((?!https?:)([^)#]+)/g), ([, target]) =>
+      join(dirname(page), target),
+    );
+  expect(PAGES.flatMap(linksOf).filter((target) => !existsSync(join(ROOT, target)))).toEqual([]);
+  expect(linksOf('README.md')).toEqual(expect.arrayContaining(PAGES.slice(1)));
+});

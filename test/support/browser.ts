@@ -1,0 +1,53 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { Builder } from 'selenium-webdriver';
+import { serveLocally } from './local-server.js';
+import { scratchDir } from './scratch.js';
+
+export const CHROME = { browserName: 'chrome' };
+
+/** The stock client, as a team's own tests would build it. */
+export const openBrowser = (url) => new Builder().usingServer(url).forBrowser('chrome').build();
+
+export const servePage = () =>
+  serveLocally((_request, response) =>
+    response
+      .setHeader('content-type', 'text/html; charset=utf-8')
+      .end('<title>Form</title><input id="name">'),
+  );
+
+/** A node's own temporary folder, by which its browsers' processes and files can be told from all others. */
+export class Footprint {
+  tmp = scratchDir();
+  dataDir = scratchDir();
+  env = { TMPDIR: this.tmp };
+  args = ['--data-dir', this.dataDir];
+
+  /** The live drivers and browser processes, as `{ pid, command }`. */
+  processes() {
+    return readdirSync('/proc').flatMap((pid) => {
+      const command = /^\d+$/.test(pid) ? readProc(pid, 'cmdline') : '';
+      const marks = command + readProc(pid, 'environ');
+      const isOurs = marks.includes(this.tmp) || marks.includes(this.dataDir);
+      return isOurs && /^\S*chrom/.test(command) ? [{ pid: Number(pid), command }] : [];
+    });
+  }
+
+  files() {
+    const ofSessions = readdirSync(this.dataDir, { recursive: true }).filter((path) =>
+      path.includes('/sessions/'),
+    );
+    return [...readdirSync(this.tmp), ...ofSessions];
+  }
+
+  remains() {
+    return [...this.processes(), ...this.files()];
+  }
+}
+
+function readProc(pid, file) {
+  try {
+    return readFileSync(`/proc/${pid}/${file}`, 'latin1').replaceAll('\0', ' ');
+  } catch {
+    return '';
+  }
+}

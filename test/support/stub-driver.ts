@@ -1,0 +1,95 @@
+import { randomUUID } from 'node:crypto';
+import { buffer } from 'node:stream/consumers';
+import { serveLocally } from './local-server.js';
+import { scratchFile } from './scratch.js';
+
+/** A WebDriver endpoint for a relay node. It records what reaches it, and misbehaves on request. */
+export class StubDriver {
+  /** The capabilities of each New Session, in order. */
+  starts = [];
+  /** Every request within a session. */
+  commands = [];
+  sessions = new Set();
+  mostAtOnce = 0;
+  statusCode = 200;
+  /** Awaited before a session is created. If it returns `{ status, value }`, that is the reply instead. */
+  onStart = (_capabilities) => undefined;
+  /** Handlers by the last segment of a command's path. Other commands get `{ value: null }`. */
+  handlers = {};
+  #starting = 0;
+
+  static async start() {
+    const driver = new StubDriver();
+    driver.url = await serveLocally((request, response) =>
+      driver.#serve(request, response).catch(() => response.destroy()),
+    );
+    return driver;
+  }
+
+  /** Flags for a node that relays to this driver, given as pairs of a slot count and a stereotype. */
+  nodeArgs(...pools) {
+    const pairs = pools.map((pool) => (typeof pool === 'number' ? [pool, { browserName: 'stub' }] : pool));
+    const configs = pairs.flatMap(([count, stereotype]) => [String(count), JSON.stringify(stereotype)]);
+    const toml = `
+      [node]
+      detect-drivers = false
+      override-max-sessions = true
+      max-sessions = ${pairs.reduce((sum, [count]) => sum + count, 0)}
+      [relay]
+      url = "${this.url}"
+      status-endpoint = "/status"
+      configs = ${JSON.stringify(configs)}`;
+    return ['--config', scratchFile('relay.toml', toml)];
+  }
+
+  /** Keeps New Session waiting until the result is called. */
+  holdStarts() {
+    const gate = openable();
+    this.onStart = () => gate.opened;
+    return gate.open;
+  }
+
+  commandsNamed(name) {
+    return this.commands.filter(({ url }) => lastSegment(url) === name);
+  }
+
+  async #serve(request, response) {
+    const { method, url, headers } = request;
+    const body = await buffer(request);
+    const reply = ({ status = 200, value = null } = {}) =>
+      response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify({ value }));
+
+    if (url === '/status') return reply({ status: this.statusCode, value: { ready: true } });
+    if (url === '/session') return reply(await this.#create(JSON.parse(body).capabilities));
+
+    const [, , id, command] = url.split('/');
+    this.commands.push({ method, url, headers, body });
+    if (!this.sessions.has(id))
+      return reply({ status: 404, value: { error: 'invalid session id', message: 'stub' } });
+    if (method === 'DELETE' && command === undefined) this.sessions.delete(id);
+    const handler = this.handlers[lastSegment(url)];
+    return handler ? handler({ body, response, reply }) : reply();
+  }
+
+  async #create({ alwaysMatch, firstMatch }) {
+    const capabilities = { ...alwaysMatch, ...firstMatch?.[0] };
+    this.starts.push(capabilities);
+    this.mostAtOnce = Math.max(this.mostAtOnce, this.sessions.size + ++this.#starting);
+    const override = await this.onStart(capabilities);
+    this.#starting--;
+    if (override) return override;
+    const sessionId = randomUUID();
+    this.sessions.add(sessionId);
+    return { value: { sessionId, capabilities } };
+  }
+}
+
+const lastSegment = (url) => url.split('?')[0].split('/').at(-1);
+
+export function openable() {
+  let open;
+  const opened = new Promise((resolve) => {
+    open = () => resolve(undefined);
+  });
+  return { open, opened };
+}

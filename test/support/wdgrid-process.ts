@@ -1,0 +1,106 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { onTestFinished, vi } from 'vitest';
+
+export const BIN = fileURLToPath(new URL('../../bin/wdgrid.js', import.meta.url));
+
+/** The built command, run as people run it. It is stopped when the test ends. */
+export class WdgridProcess {
+  logs = [];
+  stderr = '';
+  /** Resolves with the exit code. */
+  exited;
+  #child;
+  #args;
+  #env;
+
+  constructor(args, env = {}) {
+    this.#args = args;
+    this.#env = env;
+    this.#child = spawn(process.execPath, [BIN, ...args], { env: { ...process.env, ...env } });
+    this.exited = once(this.#child, 'close').then(([code]) => code);
+    createInterface(this.#child.stdout).on('line', (line) => {
+      this.logs.push(line.startsWith('{') ? JSON.parse(line) : { msg: line });
+    });
+    this.#child.stderr.on('data', (chunk) => {
+      this.stderr += chunk;
+    });
+    onTestFinished(async ({ task }) => {
+      await this.#stop();
+      if (task.result?.state === 'fail') console.log(this.#transcript());
+    });
+  }
+
+  get pid() {
+    return this.#child.pid;
+  }
+
+  get isRunning() {
+    return this.#child.exitCode === null && this.#child.signalCode === null;
+  }
+
+  get url() {
+    return this.#readyLine?.url;
+  }
+
+  get agentAddress() {
+    return this.#readyLine?.agentAddress;
+  }
+
+  get nodeId() {
+    return this.logs.find((line) => line.msg.startsWith('Offering'))?.nodeId;
+  }
+
+  async ready() {
+    await vi.waitUntil(() => this.#readyLine || !this.isRunning, { timeout: 60_000, interval: 10 });
+    if (!this.#readyLine)
+      throw new Error(`It did not start:\n${await this.exited.then(() => this.#transcript())}`);
+    return this;
+  }
+
+  logged(pattern) {
+    return this.logs.filter((line) => pattern.test(line.msg));
+  }
+
+  untilLogged(pattern, count = 1) {
+    return vi.waitUntil(() => this.logged(pattern).length >= count, { timeout: 60_000, interval: 10 });
+  }
+
+  signal(name) {
+    this.#child.kill(name);
+  }
+
+  /** Sends the signal and resolves with the exit code. */
+  end(name) {
+    this.signal(name);
+    return this.exited;
+  }
+
+  /** The same command on the same ports. */
+  restart() {
+    const grpcPort = this.agentAddress ? ['--grpc-port', this.agentAddress.split(':').at(-1)] : [];
+    return new WdgridProcess(
+      [...this.#args, '--port', new URL(this.url).port, ...grpcPort],
+      this.#env,
+    ).ready();
+  }
+
+  get #readyLine() {
+    return this.logs.find((line) => line.msg.includes('is ready at'));
+  }
+
+  async #stop() {
+    // Two different signals, since two of a kind may be merged into one.
+    for (const name of ['SIGCONT', 'SIGTERM', 'SIGINT']) this.signal(name);
+    const limit = setTimeout(() => this.signal('SIGKILL'), 30_000);
+    await this.exited;
+    clearTimeout(limit);
+  }
+
+  #transcript() {
+    const lines = this.logs.slice(-60).map((line) => JSON.stringify(line));
+    return [`$ wdgrid ${this.#args.join(' ')}`, ...lines, this.stderr].join('\n');
+  }
+}
