@@ -1,6 +1,7 @@
 // Prepares a checkout: `node scripts/setup.js STEP…`. It runs before anything is installed, so it uses
 // Node alone, and each step does nothing when its work is already done.
 import { build } from './setup/build.js';
+import { ensureKafka } from './setup/jars.js';
 import { SetupError } from './setup/run.js';
 import { ensureAnyBrowser, ensureChromium } from './setup/tools.js';
 
@@ -8,6 +9,7 @@ const STEPS = new Map([
   ['build', build],
   ['browser', ensureAnyBrowser],
   ['chromium', ensureChromium],
+  ['kafka', ensureKafka],
 ]);
 
 try {
