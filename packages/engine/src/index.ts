@@ -10,3 +10,4 @@ export type { Session } from './machines/session-machine.js';
 export { fold } from './state/fold.js';
 export { decodeSnapshot, encodeSnapshot } from './state/format.js';
 export { GridState } from './state/grid-state.js';
+export { brokenInvariants } from './state/invariants.js';

@@ -52,9 +52,14 @@ export class Journal {
     this.following = this.#follow();
   }
 
-  /** Why events cannot be stored just now. */
+  /** Why events cannot be stored or read just now. */
   get fault(): string | undefined {
-    return this.#outbox.fault;
+    return this.#options.log.fault ?? this.#outbox.fault;
+  }
+
+  /** For whoever has waited on the log in vain, perhaps before it has noticed a fault. */
+  whyStalled(): string {
+    return this.fault ?? `${this.#options.log.name} does not answer`;
   }
 
   /** How many proposals have yet to come back. */

@@ -2,9 +2,14 @@ import type { Logger } from 'pino';
 import type { Step } from '../state/step.js';
 
 /** Tells the operator what the events did. */
-export function logActivity(logger: Logger, { offset, event, refusal, nodes, sessions }: Step): void {
+export function logActivity(logger: Logger, step: Step): void {
+  const { offset, event, refusal, gateways, nodes, sessions } = step;
   if (refusal)
     logger.debug({ offset, eventId: event?.id }, `Refused ${event?.body?.$case ?? 'a record'}: ${refusal}`);
+
+  for (const { gatewayId, uri, phase } of gateways.map(({ after }) => after)) {
+    logger.info({ gatewayId, uri }, `Gateway is ${phase}`);
+  }
 
   for (const { before, after } of nodes) {
     if (before?.phase === after.phase) continue;

@@ -5,6 +5,7 @@ import { within } from '../clock.js';
 import { Journal } from '../journal/journal.js';
 import { type EventLog, LogError } from '../log/event-log.js';
 import type { GridState } from '../state/grid-state.js';
+import type { Step } from '../state/step.js';
 import { logActivity } from './activity-log.js';
 import type { ManagedNode } from './managed-node.js';
 import { Membership } from './membership.js';
@@ -39,6 +40,7 @@ export class Engine<Node extends ManagedNode> {
   readonly #requests: SessionRequests;
   readonly #locator: SessionLocator<Node>;
   readonly #watchdog: NodeWatchdog;
+  readonly #scheduler: Scheduler;
 
   /** Catches up with the log and joins the grid. The caller still owns the log. */
   static async start<Node extends ManagedNode>(
@@ -50,7 +52,7 @@ export class Engine<Node extends ManagedNode> {
     try {
       const joining = Promise.race([engine.#membership.join(), journal.following]).then(() => true);
       if (await within(options.clock, JOIN_LIMIT_MS, joining)) return engine;
-      throw new LogError(`Cannot join the grid: ${journal.fault ?? `${options.log.name} does not answer`}`);
+      throw new LogError(`Cannot join the grid: ${journal.whyStalled()}`);
     } catch (error) {
       engine.#halt();
       throw error;
@@ -67,12 +69,15 @@ export class Engine<Node extends ManagedNode> {
     // Listeners run in this order: a node is told to stop a session before its slot is given away.
     journal.subscribe((step) => logActivity(options.logger, step));
     this.#links = new NodeLinks(journal);
-    this.#membership = new Membership(journal, self);
+    const { clock, log } = options;
+    const onRejoin = () => this.#links.announceAll();
+    this.#membership = new Membership({ journal, self, presence: log.presence, clock, onRejoin });
     this.#requests = new SessionRequests(journal, this.#links, options);
     this.#locator = new SessionLocator(journal, this.#links, options);
     this.#watchdog = new NodeWatchdog(journal, options.clock, options.nodeTimeoutMs);
-    new Scheduler({
+    this.#scheduler = new Scheduler({
       journal,
+      clock,
       isWanted: (requestId) => this.#requests.has(requestId),
       isLinked: (nodeId) => this.#links.get(nodeId) !== undefined,
     });
@@ -101,10 +106,18 @@ export class Engine<Node extends ManagedNode> {
     return this.#locator.locate(sessionId, signal);
   }
 
-  /** Waits briefly for the state to show what this gateway already knows, such as a quit just answered. */
+  /** Hears each event once it is folded. */
+  subscribe(listener: (step: Step) => void): () => void {
+    return this.#journal.subscribe(listener);
+  }
+
+  /** Waits briefly for the state to show what clients may already know, such as a quit just answered. */
   async settled(): Promise<void> {
-    if (this.#journal.backlog === 0 || this.fault) return;
-    await within(this.#options.clock, SETTLE_LIMIT_MS, this.#journal.settled());
+    const journal = this.#journal;
+    const isShared = this.#options.log.presence !== undefined;
+    if (this.fault || (journal.backlog === 0 && !isShared)) return;
+    const caughtUp = Promise.all([journal.settled(), journal.catchUp().catch(() => {})]);
+    await within(this.#options.clock, SETTLE_LIMIT_MS, caughtUp);
   }
 
   /** Leaves the grid. Running sessions go on under another gateway, or under this one's successor. */
@@ -117,6 +130,8 @@ export class Engine<Node extends ManagedNode> {
 
   #halt(): void {
     this.#journal.close();
+    this.#membership.close();
+    this.#scheduler.close();
     this.#watchdog.close();
   }
 }

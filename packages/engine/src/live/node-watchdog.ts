@@ -26,13 +26,16 @@ export class NodeWatchdog {
     for (const cancel of this.#timers.values()) cancel();
   }
 
-  #watch({ nodeId, phase, unlinkedOffset }: GridNode): void {
+  #watch(node: GridNode): void {
+    const { nodeId, phase, unlinkedOffset } = node;
     this.#timers.get(nodeId)?.();
     this.#timers.delete(nodeId);
     if (phase !== 'unreachable' || unlinkedOffset === null) return;
 
     const value = { nodeId, unreachableOffset: unlinkedOffset };
-    const giveUp = () => this.#journal.propose({ $case: 'nodeLost', value });
+    // While the log is down, the node may have reached a gateway that cannot say so.
+    const giveUp = () =>
+      this.#journal.fault ? this.#watch(node) : this.#journal.propose({ $case: 'nodeLost', value });
     this.#timers.set(nodeId, afterAwake(this.#clock, this.#timeoutMs, giveUp));
   }
 }

@@ -1,9 +1,14 @@
 import type { SlotClaimed } from '@wdgrid/proto';
+import type { Cancel, Clock } from '../clock.js';
 import type { Journal } from '../journal/journal.js';
 import { plan } from '../scheduling/plan.js';
 
+/** How long a free slot is kept for another gateway's earlier request. That gateway may be dead. */
+const PATIENCE_MS = 400;
+
 export interface SchedulerOptions {
   readonly journal: Journal;
+  readonly clock: Clock;
   /** Whether a client still waits here for this request. */
   isWanted(requestId: string): boolean;
   isLinked(nodeId: string): boolean;
@@ -13,11 +18,27 @@ export interface SchedulerOptions {
 export class Scheduler {
   readonly #options: SchedulerOptions;
   readonly #inFlight = new Map<string, SlotClaimed>();
+  /** Gateways for which the plan keeps a slot, and that have written nothing since. */
+  readonly #awaited = new Map<string, Cancel>();
+  /** Those that took too long. They get no slots until they write again. */
+  readonly #passedOver = new Set<string>();
   #due = false;
+  #closed = false;
 
   constructor(options: SchedulerOptions) {
     this.#options = options;
-    options.journal.subscribe(() => this.#planSoon());
+    options.journal.subscribe(({ event, gateways }) => {
+      if (event) this.#stopAwaiting(event.author);
+      for (const gatewayId of [event?.author ?? '', ...gateways.map(({ after }) => after.gatewayId)]) {
+        this.#passedOver.delete(gatewayId);
+      }
+      this.#planSoon();
+    });
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#await(new Set());
   }
 
   /** One plan serves a whole batch of events. */
@@ -26,7 +47,7 @@ export class Scheduler {
     this.#due = true;
     queueMicrotask(() => {
       this.#due = false;
-      this.#plan();
+      if (!this.#closed) this.#plan();
     });
   }
 
@@ -35,11 +56,36 @@ export class Scheduler {
     const isOurs = (gatewayId: string) => gatewayId === journal.author;
     const planned = plan(journal.state, {
       inFlight: this.#inFlight,
-      isClaimable: ({ gatewayId, requestId }) => !isOurs(gatewayId) || isWanted(requestId),
+      isClaimable: ({ gatewayId, requestId }) =>
+        isOurs(gatewayId) ? isWanted(requestId) : !this.#passedOver.has(gatewayId),
       canReach: (gatewayId, { links, nodeId }) =>
         links.includes(gatewayId) && (!isOurs(gatewayId) || isLinked(nodeId)),
     });
-    for (const { gatewayId, claim } of planned) if (isOurs(gatewayId)) void this.#claim(claim);
+    const others = new Set<string>();
+    for (const { gatewayId, claim } of planned) {
+      if (isOurs(gatewayId)) void this.#claim(claim);
+      else others.add(gatewayId);
+    }
+    this.#await(others);
+  }
+
+  #await(gatewayIds: ReadonlySet<string>): void {
+    for (const gatewayId of this.#awaited.keys())
+      if (!gatewayIds.has(gatewayId)) this.#stopAwaiting(gatewayId);
+    for (const gatewayId of gatewayIds) {
+      if (this.#awaited.has(gatewayId)) continue;
+      const passOver = () => {
+        this.#awaited.delete(gatewayId);
+        this.#passedOver.add(gatewayId);
+        this.#planSoon();
+      };
+      this.#awaited.set(gatewayId, this.#options.clock.after(PATIENCE_MS, passOver));
+    }
+  }
+
+  #stopAwaiting(gatewayId: string): void {
+    this.#awaited.get(gatewayId)?.();
+    this.#awaited.delete(gatewayId);
   }
 
   async #claim(claim: SlotClaimed): Promise<void> {

@@ -26,13 +26,25 @@ export class SessionLocator<Node extends ManagedNode> {
 
   /** Waits only if the session is unknown here or its link is down. Rejects with a `WebDriverError`. */
   async locate(sessionId: string, signal: AbortSignal): Promise<Node> {
-    if (!this.#journal.state.findSession(sessionId)) await this.#catchUp();
+    if (!this.#journal.state.findSession(sessionId)) await this.#catchUp(sessionId);
     return this.#links.get(this.#placementOf(sessionId).nodeId) ?? this.#awaitLink(sessionId, signal);
   }
 
   /** Another gateway may have created the session a moment ago. */
-  async #catchUp(): Promise<void> {
-    await within(this.#clock, CATCH_UP_LIMIT_MS, this.#journal.catchUp());
+  async #catchUp(sessionId: string): Promise<void> {
+    const catchingUp = this.#journal.catchUp().then(
+      () => true,
+      () => false,
+    );
+    if (
+      (await within(this.#clock, CATCH_UP_LIMIT_MS, catchingUp)) ||
+      this.#journal.state.findSession(sessionId)
+    )
+      return;
+    throw new WebDriverError(
+      'unknown error',
+      `Cannot tell whether session ${sessionId} exists: ${this.#journal.whyStalled()}. The command was not sent`,
+    );
   }
 
   #placementOf(sessionId: string): Placement {

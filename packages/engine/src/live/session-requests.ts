@@ -81,7 +81,7 @@ export class SessionRequests {
     return new Promise((resolve, reject) => {
       const onAbort = () => this.#abandon(waiter, 'client-gone', '');
       const cancelTimer: Cancel = clock.after(sessionRequestTimeoutMs, () => {
-        this.#abandon(waiter, 'queue-timeout', explainTimeout(this.#journal, waiter.requestId, redacted));
+        this.#abandon(waiter, 'queue-timeout', explainTimeout(this.#journal, waiter.requestId));
       });
       const waiter: Waiter = {
         requestId: '',

@@ -1,5 +1,5 @@
 import type { Ending, StartFailure } from '@wdgrid/proto';
-import { type Capabilities, WebDriverError } from '@wdgrid/webdriver';
+import { WebDriverError } from '@wdgrid/webdriver';
 import type { Journal } from '../journal/journal.js';
 import type { Session } from '../machines/session-machine.js';
 import { explainWait } from '../scheduling/explain-wait.js';
@@ -39,15 +39,11 @@ export function endingError(
 }
 
 /** What a request was waiting for when its time ran out. */
-export function explainTimeout(
-  journal: Journal,
-  requestId: string,
-  alternatives: readonly Capabilities[],
-): string {
-  if (journal.fault) return `The grid cannot start sessions: ${journal.fault}`;
+export function explainTimeout(journal: Journal, requestId: string): string {
   const session = journal.state.sessions.get(requestId);
-  if (session?.placement) return `Its browser was still starting on ${session.placement.nodeUri}`;
-  const failure = session?.failures.at(-1);
-  const wait = explainWait(journal.state, { alternatives });
+  if (journal.fault || !session) return `The grid cannot start sessions: ${journal.whyStalled()}`;
+  if (session.placement) return `Its browser was still starting on ${session.placement.nodeUri}`;
+  const failure = session.failures.at(-1);
+  const wait = explainWait(journal.state, session);
   return failure ? `${wait}. An earlier start failed: ${failure.message || 'its node went away'}` : wait;
 }

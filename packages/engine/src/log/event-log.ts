@@ -17,6 +17,12 @@ export interface EventLog {
   /** How messages name this log, such as `the event log in /var/lib/wdgrid/log`. */
   readonly name: string;
 
+  /** Only a log that several gateways can share has this. */
+  readonly presence?: Presence;
+
+  /** Why the log cannot be read just now. */
+  readonly fault?: string | undefined;
+
   /**
    * Adds the payloads in order and resolves once they are durable. After a rejection some, all or none
    * of them may be in the log, and the store accepts appends again as soon as it can.
@@ -39,6 +45,13 @@ export interface EventLog {
   loadSnapshot(): Promise<StoredSnapshot | undefined>;
 
   close(): Promise<void>;
+}
+
+/** Heartbeats between gateways, beside the log. They may be lost, and everyone hears them in one order. */
+export interface Presence {
+  beat(gatewayId: string): Promise<void>;
+  /** Yields the ids in the heartbeats from about now on, until `signal` fires. */
+  listen(signal: AbortSignal): AsyncIterable<readonly string[]>;
 }
 
 export interface Retention {

@@ -17,15 +17,19 @@ export function explainUnsupported(state: GridState, request: Request): string |
 }
 
 /** Why a queued request has no slot. */
-export function explainWait(state: GridState, request: Request): string {
+export function explainWait(state: GridState, request: Request & Pick<Session, 'gatewayId'>): string {
   const suitable = [...state.nodes.live()].filter((node) => supports(node, request));
   if (suitable.length === 0) return explainUnsupported(state, request) ?? '';
-  const named = suitable.slice(0, MAX_NODES_NAMED).map((node) => `${node.uri} is ${condition(node)}`);
+  const named = suitable
+    .slice(0, MAX_NODES_NAMED)
+    .map((node) => `${node.uri} is ${condition(node, request.gatewayId)}`);
   if (suitable.length > named.length) named.push(`and ${suitable.length - named.length} more`);
   return `No matching slot became free: ${named.join('; ')}`;
 }
 
-function condition(node: GridNode): string {
+function condition(node: GridNode, gatewayId: string): string {
+  if (node.phase === 'up' && !node.links.includes(gatewayId))
+    return 'not linked to the gateway that has the request';
   if (node.phase === 'up') return `running ${sessionCount(node)} of ${node.maxSessions} sessions`;
   return node.phase === 'quarantined' ? `quarantined (${node.fault})` : node.phase;
 }

@@ -1,0 +1,3 @@
+// Apart from the main entry, so that kafkajs is loaded only by those who use it.
+export type { KafkaAccess } from './log/kafka/kafka-client.js';
+export { KafkaLog } from './log/kafka/kafka-log.js';

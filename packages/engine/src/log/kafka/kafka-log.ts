@@ -1,0 +1,189 @@
+import { setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import {
+  type EventLog,
+  LogError,
+  type LogRecord,
+  RemovedOffsetError,
+  type Retention,
+  type StoredSnapshot,
+} from '../event-log.js';
+import { follow } from './follow.js';
+import { isKafkaError, type KafkaAccess, KafkaClient } from './kafka-client.js';
+import { KafkaPresence } from './kafka-presence.js';
+import { Partition } from './partition.js';
+import { applyRetention } from './retention.js';
+import { SnapshotTopic } from './snapshot-topic.js';
+import { ensureTopics, topicsOf } from './topics.js';
+
+const OPEN_LIMIT_MS = 20_000;
+const OPEN_RETRY_MS = 100;
+
+export interface KafkaLogOptions {
+  readonly access: KafkaAccess;
+  readonly gridName: string;
+  /** For topics that are created. Default: 3, or as many as there are brokers. */
+  readonly replicationFactor?: number;
+  readonly retention: Retention;
+  readonly logger: Logger;
+}
+
+/** The event log in a one-partition topic, which any number of gateways share. */
+export class KafkaLog implements EventLog {
+  readonly name: string;
+  readonly presence: KafkaPresence;
+  readonly #options: KafkaLogOptions;
+  readonly #client: KafkaClient;
+  /** Snapshots are large, and must not hold up appends. */
+  readonly #bulkClient: KafkaClient;
+  readonly #control: Partition;
+  readonly #snapshots: SnapshotTopic;
+  readonly #closed = new AbortController();
+  #appending: Promise<unknown> = Promise.resolve();
+  #measuring: Promise<unknown> = Promise.resolve();
+  #nextMeasure: Promise<number> | undefined;
+  #fault: string | undefined;
+
+  /** Creates the topics that are missing. It waits a while for a Kafka that is still starting. */
+  static async open(options: KafkaLogOptions): Promise<KafkaLog> {
+    const log = new KafkaLog(options);
+    const deadline = performance.now() + OPEN_LIMIT_MS;
+    for (;;) {
+      try {
+        await log.#prepare();
+        return log;
+      } catch (error) {
+        if (performance.now() < deadline && !isFinal(error)) await sleep(OPEN_RETRY_MS);
+        else {
+          await log.close();
+          throw log.#asLogError(error);
+        }
+      }
+    }
+  }
+
+  constructor(options: KafkaLogOptions) {
+    const { access, gridName } = options;
+    const topics = topicsOf(gridName);
+    this.name = `the event log in Kafka at ${access.brokers.join(',')}`;
+    this.presence = new KafkaPresence(access, topics.presence);
+    this.#options = options;
+    this.#client = new KafkaClient(access);
+    this.#bulkClient = new KafkaClient(access);
+    this.#control = new Partition(this.#client, topics.control);
+    this.#snapshots = new SnapshotTopic(new Partition(this.#bulkClient, topics.snapshots));
+    setMaxListeners(0, this.#closed.signal);
+  }
+
+  get fault(): string | undefined {
+    return this.#fault;
+  }
+
+  append(payloads: readonly string[]): Promise<void> {
+    const appended = this.#appending.then(() => this.#control.produce(payloads.map((value) => ({ value }))));
+    this.#appending = appended.catch(() => {});
+    return appended;
+  }
+
+  async *read(from: number, signal: AbortSignal): AsyncGenerator<readonly LogRecord[]> {
+    const batches = follow({
+      access: this.#options.access,
+      topic: this.#control.topic,
+      signals: [signal, this.#closed.signal],
+      position: async (partition, missing) => (missing === undefined ? from : checkRange(partition, missing)),
+      onHealth: (fault) => this.#setFault(fault),
+    });
+    let next = from;
+    for await (const records of batches) {
+      yield records.map(({ offset, value }) => {
+        if (offset !== next++) {
+          throw new LogError(
+            `The Kafka topic ${this.#control.topic} has a gap: offset ${offset} stands where ${next - 1} should. Was it compacted?`,
+          );
+        }
+        return { offset, payload: value.toString() };
+      });
+    }
+  }
+
+  /** Callers share a query, but never one that was sent before they called. */
+  endOffset(): Promise<number> {
+    if (!this.#nextMeasure) {
+      this.#nextMeasure = this.#measuring.then(() => {
+        this.#nextMeasure = undefined;
+        // The first try may find that the broker has closed an idle connection.
+        return this.#control.endOffset().catch(() => this.#control.endOffset());
+      });
+      this.#measuring = this.#nextMeasure.catch(() => {});
+    }
+    return this.#nextMeasure.catch((error: unknown) => Promise.reject(this.#asLogError(error)));
+  }
+
+  async saveSnapshot(snapshot: StoredSnapshot): Promise<void> {
+    await this.#snapshots.save(snapshot).catch(() => this.#snapshots.save(snapshot));
+    const control = new Partition(this.#bulkClient, this.#control.topic);
+    await applyRetention(control, this.#snapshots, this.#options.retention);
+  }
+
+  async loadSnapshot(): Promise<StoredSnapshot | undefined> {
+    try {
+      const snapshot = await this.#snapshots.newest(await this.#control.startOffset());
+      if (snapshot) await checkRange(this.#control, snapshot.offset);
+      return snapshot;
+    } catch (error) {
+      throw this.#asLogError(error);
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#closed.abort();
+    for (const part of [this.#client, this.#bulkClient, this.presence]) part.close();
+  }
+
+  async #prepare(): Promise<void> {
+    const { access, gridName, replicationFactor } = this.#options;
+    const client = new KafkaClient(access);
+    try {
+      await client.call(async (connections) =>
+        ensureTopics(await connections.admin(), gridName, replicationFactor),
+      );
+    } finally {
+      client.close();
+    }
+    // A new topic takes a moment to get its leader.
+    await this.#control.endOffset();
+    await this.#snapshots.partition.endOffset();
+  }
+
+  #setFault(cause: string | undefined): void {
+    const fault = cause === undefined ? undefined : `${this.name} cannot be read: ${cause}`;
+    if (fault && !this.#fault) this.#options.logger.error(`${fault}; retrying`);
+    if (!fault && this.#fault) this.#options.logger.info(`${this.name} can be read again`);
+    this.#fault = fault;
+  }
+
+  #asLogError(error: unknown): LogError {
+    if (error instanceof LogError) return error;
+    return new LogError(`Cannot use ${this.name}: ${error instanceof Error ? error.message : error}`);
+  }
+}
+
+async function checkRange(control: Partition, offset: number): Promise<number> {
+  const [start, end] = [await control.startOffset(), await control.endOffset()];
+  const subject = `The Kafka topic ${control.topic}`;
+  if (offset < start) throw new RemovedOffsetError(subject, offset, start);
+  if (offset <= end) return offset;
+  throw new LogError(
+    `${subject} ends at offset ${end}, but once reached ${offset}: events are missing. Was it recreated?`,
+  );
+}
+
+/** Waiting would not mend these. */
+function isFinal(error: unknown): boolean {
+  return (
+    error instanceof LogError ||
+    (error instanceof Error && /SASL|certificate/i.test(`${error.name} ${error.message}`)) ||
+    isKafkaError(error, 'TOPIC_AUTHORIZATION_FAILED', 'CLUSTER_AUTHORIZATION_FAILED', 'POLICY_VIOLATION')
+  );
+}
