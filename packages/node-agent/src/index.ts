@@ -6,7 +6,7 @@ export {
   sweepSessions,
 } from './drivers/index.js';
 export type { SlotPool } from './drivers/session-factory.js';
-export { Dialer } from './link/dialer.js';
+export { GatewayDirectory } from './link/gateway-directory.js';
 export { watchHealth } from './node/health-watch.js';
 export { LocalNode } from './node/local-node.js';
 export { nodeRoutes } from './node-routes.js';

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { ConfigInput } from './load-config.js';
-import { ALL_SETTINGS, flagOf, type Role, type Setting } from './settings.js';
+import { flagOf, type Role, type Setting } from './setting.js';
+import { ALL_SETTINGS } from './settings.js';
 
 const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 

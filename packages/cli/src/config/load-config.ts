@@ -1,6 +1,7 @@
 import { UsageError } from '../usage-error.js';
 import { fileSource } from './file-source.js';
-import { type Config, type Role, SETTINGS, type Setting } from './settings.js';
+import type { Role, Setting } from './setting.js';
+import { type Config, SETTINGS } from './settings.js';
 import { environmentSource, flagSource, type Source } from './source.js';
 import { ValueError } from './value-types.js';
 

@@ -1,10 +1,11 @@
 import { expect, test } from 'vitest';
 import { describe } from './flags.js';
-import { ALL_SETTINGS, flagOf } from './settings.js';
+import { flagOf } from './setting.js';
+import { ALL_SETTINGS } from './settings.js';
 
 const INTRODUCTION = `# Settings
 
-<!-- Generated from packages/cli/src/config/settings.ts by \`npx vitest run reference --update\`. -->
+<!-- Generated from packages/cli/src/config/sections by \`npx vitest run reference --update\`. -->
 
 [Configuration](configuration.md) says how flags, variables and files combine.
 `;

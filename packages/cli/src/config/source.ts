@@ -1,4 +1,4 @@
-import { flagOf, type Setting, variableOf } from './settings.js';
+import { flagOf, type Setting, variableOf } from './setting.js';
 
 /** A place that may hold a setting's raw value. `origin` names it in errors. */
 export type Source = (setting: Setting) => { readonly raw: unknown; readonly origin: string } | undefined;

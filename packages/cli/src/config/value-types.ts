@@ -27,6 +27,15 @@ export function text(name: string): ValueType<string> {
   };
 }
 
+/** Fit for a Kafka topic. */
+export const name: ValueType<string> = {
+  placeholder: '<name>',
+  parse(raw) {
+    if (typeof raw !== 'object' && /^[\w.-]{1,200}$/.test(String(raw))) return String(raw);
+    throw mismatch('up to 200 letters, digits, dots, dashes and underscores', raw);
+  },
+};
+
 function toNumber(raw: unknown): number {
   if (typeof raw === 'number') return raw;
   return typeof raw === 'string' && /^\s*\d+(\.\d+)?\s*$/.test(raw) ? Number(raw) : Number.NaN;

@@ -1,5 +1,5 @@
 import { systemClock } from '@wdgrid/engine';
-import { Dialer, nodeRoutes } from '@wdgrid/node-agent';
+import { GatewayDirectory, nodeRoutes } from '@wdgrid/node-agent';
 import type { Logger } from 'pino';
 import type { Config } from '../config/settings.js';
 import { UsageError } from '../usage-error.js';
@@ -25,10 +25,14 @@ export function startAgent(config: Config, parentLogger: Logger): Promise<Servic
 
     const running = new Promise<void>((_, reject) => {
       const onRejected = (reason: string) => reject(new UsageError(reason));
-      const dialers = config.gateways.map(
-        (address) => new Dialer({ address, node, clock: systemClock, logger, onRejected }),
-      );
-      resources.add(() => Promise.all(dialers.map((dialer) => dialer.close())));
+      const gateways = new GatewayDirectory({
+        seeds: config.gateways,
+        node,
+        clock: systemClock,
+        logger,
+        onRejected,
+      });
+      resources.add(() => gateways.close());
     });
 
     return {

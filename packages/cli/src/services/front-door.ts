@@ -1,6 +1,7 @@
 import { type HttpHandler, type HttpServer, type Routable, serve } from '@wdgrid/http';
 import type { Logger } from 'pino';
 import { isPortInUse, listenError } from './listen.js';
+import { reachableUrl } from './own-address.js';
 
 /** How long replies that are still being sent may take once the port has closed. */
 const SEND_GRACE_MS = 5_000;
@@ -18,13 +19,24 @@ export class FrontDoor {
   });
   #wave: { count: number; onEmpty?: () => void } = { count: 0 };
 
+  #isClosing = false;
+
+  get isClosing(): boolean {
+    return this.#isClosing;
+  }
+
+  /** From now on each reply ends its connection, so that no client is reusing one when the port closes. */
+  announceClosing(): void {
+    this.#isClosing = true;
+  }
+
   /** Takes the first of `tries` ports that is free, and returns its URL. */
   async listen(options: { host: string; port: number; tries?: number; logger: Logger }): Promise<string> {
     const { host, port, tries = 1, logger } = options;
     const onError = (error: unknown) => logger.error({ err: error }, 'A request failed');
     try {
       this.#server = await serve(this.#handle, { host, port, onError });
-      return this.#server.url;
+      return reachableUrl(this.#server.url);
     } catch (error) {
       if (tries > 1 && isPortInUse(error))
         return this.listen({ ...options, port: port + 1, tries: tries - 1 });
@@ -56,7 +68,10 @@ export class FrontDoor {
     const wave = this.#wave;
     wave.count++;
     try {
-      return await (this.#routes ?? (await this.#opened)).execute(request);
+      const response = await (this.#routes ?? (await this.#opened)).execute(request);
+      return this.#isClosing && response.status !== 101
+        ? response.setHeader('Connection', 'close')
+        : response;
     } finally {
       if (--wave.count === 0) wave.onEmpty?.();
     }

@@ -4,7 +4,7 @@ import type { Logger } from 'pino';
 import type { Config } from '../config/settings.js';
 import { FrontDoor } from './front-door.js';
 import { listenError } from './listen.js';
-import { DEFAULT_PORT, openGrid } from './open-grid.js';
+import { awaitHandover, DEFAULT_PORT, openGrid } from './open-grid.js';
 import { aborted, Resources, type Service } from './service.js';
 
 /** How long commands and starts in flight may take once the gateway is stopping. */
@@ -23,12 +23,11 @@ export function startGateway(config: Config, logger: Logger): Promise<Service> {
     });
     resources.add(() => agents.close());
 
-    const agentAddress = `${new URL(url).hostname}:${agents.port}`;
+    const agentAddress = config.grpcAddress ?? `${new URL(url).hostname}:${agents.port}`;
     const grid = await openGrid(config, { uri: url, agentAddress }, logger, resources);
     agents.acceptAgents({ grid, logger, nodeTimeoutMs: Math.round(config.nodeTimeout * 1000) });
 
-    let stopping = false;
-    door.open(gatewayRoutes({ grid, role: 'Router', logger, isStopping: () => stopping }));
+    door.open(gatewayRoutes({ grid, role: 'Router', logger, isStopping: () => door.isClosing }));
     logger.info(
       { url, agentAddress },
       `Gateway is ready at ${url}; agents join with --gateway ${agentAddress}`,
@@ -37,7 +36,8 @@ export function startGateway(config: Config, logger: Logger): Promise<Service> {
     return {
       running: grid.running,
       async stop(hurry) {
-        stopping = true;
+        door.announceClosing();
+        await awaitHandover(config, hurry);
         grid.closeQueue();
         const finishing = door.answered().then(() => door.close());
         await within(systemClock, FINISH_LIMIT_MS, Promise.race([finishing, aborted(hurry)]));

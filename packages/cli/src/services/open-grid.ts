@@ -1,16 +1,21 @@
 import { randomUUID } from 'node:crypto';
-import { join } from 'node:path';
-import { Engine, FileLog, systemClock } from '@wdgrid/engine';
+import { Engine, systemClock, within } from '@wdgrid/engine';
 import type { Grid, Node } from '@wdgrid/gateway';
 import type { GatewayJoined } from '@wdgrid/proto';
 import type { Logger } from 'pino';
 import type { Config } from '../config/settings.js';
-import { dataDirOf } from './data-dir.js';
-import type { Resources } from './service.js';
+import { openLog } from './open-log.js';
+import { aborted, type Resources } from './service.js';
 
 export const DEFAULT_PORT = 4444;
 
-const DAY_MS = 24 * 60 * 60 * 1000;
+const CLUSTER_SHUTDOWN_DELAY = 3;
+
+/** Gives a load balancer the time to see that `/readyz` is false, and send its clients elsewhere. */
+export async function awaitHandover({ shutdownDelay, kafka }: Config, hurry: AbortSignal): Promise<void> {
+  const seconds = shutdownDelay ?? (kafka.length > 0 ? CLUSTER_SHUTDOWN_DELAY : 0);
+  if (seconds > 0) await within(systemClock, seconds * 1000, aborted(hurry));
+}
 
 /** Opens the event log and starts the engine on it. */
 export async function openGrid(
@@ -19,8 +24,7 @@ export async function openGrid(
   logger: Logger,
   resources: Resources,
 ): Promise<Grid> {
-  const retention = { maxAgeMs: config.retentionDays * DAY_MS, maxBytes: config.retentionMb * 2 ** 20 };
-  const log = await FileLog.open({ dir: join(dataDirOf(config), 'log'), retention, logger });
+  const log = await openLog(config, logger);
   resources.add(() => log.close());
 
   const grid = await Engine.start<Node>(

@@ -2,7 +2,7 @@ import { gatewayRoutes } from '@wdgrid/gateway';
 import type { Logger } from 'pino';
 import type { Config } from '../config/settings.js';
 import { FrontDoor } from './front-door.js';
-import { DEFAULT_PORT, openGrid } from './open-grid.js';
+import { awaitHandover, DEFAULT_PORT, openGrid } from './open-grid.js';
 import { drainNode, openNode } from './open-node.js';
 import { Resources, type Service } from './service.js';
 
@@ -18,14 +18,14 @@ export function startStandalone(config: Config, logger: Logger): Promise<Service
     grid.attach(node);
     await grid.settled();
 
-    let stopping = false;
-    door.open(gatewayRoutes({ grid, role: 'Standalone', logger, isStopping: () => stopping }));
+    door.open(gatewayRoutes({ grid, role: 'Standalone', logger, isStopping: () => door.isClosing }));
     logger.info({ url }, `Standalone grid is ready at ${url}`);
 
     return {
       running: grid.running,
       async stop(hurry) {
-        stopping = true;
+        door.announceClosing();
+        await awaitHandover(config, hurry);
         grid.closeQueue();
         await drainNode(node, hurry, logger);
         await resources.close();

@@ -84,6 +84,16 @@ export class AgentLink {
     this.#detach = this.#options.grid.attach(this.#node, () =>
       this.#fail(status.ABORTED, 'A newer link took over'),
     );
+    this.sendPeers();
+  }
+
+  sendPeers(): void {
+    if (!this.#node) return;
+    const { grid } = this.#options;
+    const peers = [...grid.state.gateways.live()]
+      .filter(({ gatewayId, agentAddress }) => gatewayId !== grid.gatewayId && agentAddress !== '')
+      .map(({ gatewayId, agentAddress: address }) => ({ gatewayId, address }));
+    this.#writer.write({ body: { $case: 'peers', value: { peers } } });
   }
 
   #fail(code: status, details: string): void {

@@ -40,6 +40,9 @@ export class AgentServer {
       writeReply: (call, finish) => receiveReply(call, finish, findExchanges),
     };
     this.#server.addService(AgentServiceService, service);
+    options.grid.subscribe(({ gateways }) => {
+      if (gateways.length > 0) for (const link of links.values()) link.sendPeers();
+    });
   }
 
   close(): void {

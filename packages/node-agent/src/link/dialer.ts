@@ -1,4 +1,4 @@
-import type { Welcome } from '@wdgrid/proto';
+import type { Peer, Welcome } from '@wdgrid/proto';
 import type { Logger } from 'pino';
 import type { Clock } from '../node/clock.js';
 import type { LocalNode } from '../node/local-node.js';
@@ -14,6 +14,9 @@ export interface DialerOptions {
   readonly node: LocalNode;
   readonly clock: Clock;
   readonly logger: Logger;
+  /** Whether the agent has a link to that gateway already, by another address. */
+  isLinked(gatewayId: string): boolean;
+  onPeers(peers: readonly Peer[]): void;
   onRejected(reason: string): void;
 }
 
@@ -26,10 +29,18 @@ export class Dialer {
   #maxDelayMs = MAX_DELAY_MS;
   #outageLogged = false;
   #closed = false;
+  #gatewayId: string | undefined;
+  /** The gateway that this address led to while another link had it. */
+  #twinOf: string | undefined;
 
   constructor(options: DialerOptions) {
     this.#options = options;
     this.#dial();
+  }
+
+  /** The gateway to which it has a link just now. */
+  get gatewayId(): string | undefined {
+    return this.#gatewayId;
   }
 
   async close(): Promise<void> {
@@ -39,11 +50,21 @@ export class Dialer {
   }
 
   #dial(): void {
+    if (this.#twinOf !== undefined && this.#options.isLinked(this.#twinOf)) {
+      this.#cancelRedial = this.#options.clock.after(MAX_DELAY_MS, () => this.#dial());
+      return;
+    }
+    this.#twinOf = undefined;
     this.#link = new GatewayLink({ ...this.#options, onWelcome: (welcome) => this.#onWelcome(welcome) });
     void this.#link.ended.then((end) => this.#onEnd(end));
   }
 
-  #onWelcome({ gatewayId, nodeTimeoutMs }: Welcome): void {
+  #onWelcome({ gatewayId, nodeTimeoutMs }: Welcome): boolean {
+    if (this.#options.isLinked(gatewayId)) {
+      this.#twinOf = gatewayId;
+      return false;
+    }
+    this.#gatewayId = gatewayId;
     this.#options.logger.info({ gatewayId }, `Linked to the gateway at ${this.#options.address}`);
     this.#outageLogged = false;
     this.#delayMs = FIRST_DELAY_MS;
@@ -51,17 +72,20 @@ export class Dialer {
       FIRST_DELAY_MS,
       Math.min(MAX_DELAY_MS, nodeTimeoutMs / TRIES_PER_NODE_TIMEOUT),
     );
+    return true;
   }
 
   #onEnd({ cause, rejected }: LinkEnd): void {
     const { address, clock, logger, onRejected } = this.#options;
     this.#link = undefined;
+    this.#gatewayId = undefined;
     if (this.#closed) return;
     if (rejected) {
       onRejected(`The gateway at ${address} rejected this agent: ${cause}`);
       return;
     }
-    if (!this.#outageLogged) logger.warn({ cause }, `No link to the gateway at ${address}; retrying`);
+    if (!this.#outageLogged && !this.#twinOf)
+      logger.warn({ cause }, `No link to the gateway at ${address}; retrying`);
     this.#outageLogged = true;
     this.#cancelRedial = clock.after(this.#delayMs * (1 - Math.random() / 2), () => this.#dial());
     this.#delayMs = Math.min(2 * this.#delayMs, this.#maxDelayMs);

@@ -8,6 +8,7 @@ import {
   LINK_CHANNEL_OPTIONS,
   type LinkRequest,
   type LinkResponse,
+  type Peer,
   type Welcome,
 } from '@wdgrid/proto';
 import type { Clock } from '../node/clock.js';
@@ -22,7 +23,9 @@ export interface LinkOptions {
   readonly address: string;
   readonly node: LocalNode;
   readonly clock: Clock;
-  onWelcome(welcome: Welcome): void;
+  /** Returns false to hang up. */
+  onWelcome(welcome: Welcome): boolean;
+  onPeers(peers: readonly Peer[]): void;
 }
 
 export interface LinkEnd {
@@ -78,19 +81,24 @@ export class GatewayLink {
   }
 
   #receive({ body }: GatewayFrame): void {
-    const { node } = this.#options;
+    const { node, onPeers } = this.#options;
+    if (this.#hangUpCause !== undefined) return;
     // A frame from a later release has no body here, and is passed over.
     if (body?.$case === 'request') this.#exchanges?.serve(body.value);
     else if (body?.$case === 'cancel') this.#exchanges?.cancel(body.value.exchange);
     else if (body?.$case === 'stop') node.stop(body.value);
     else if (body?.$case === 'confirm') node.confirm(body.value);
+    else if (body?.$case === 'peers') onPeers(body.value.peers);
     else if (body?.$case === 'welcome') this.#introduce(body.value);
   }
 
   #introduce(welcome: Welcome): void {
     const { node, onWelcome } = this.#options;
     this.#cancelWelcomeLimit();
-    onWelcome(welcome);
+    if (!onWelcome(welcome)) {
+      this.#hangUp('linked by another address');
+      return;
+    }
     this.#exchanges = new ExchangeServer({
       client: this.#client,
       linkToken: welcome.linkToken,
