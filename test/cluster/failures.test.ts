@@ -1,0 +1,147 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, onTestFinished, test } from 'vitest';
+import { inTurns, startCluster, untilOnlyLeft } from '../support/cluster.js';
+import { newGridName, useKafka } from '../support/kafka.js';
+import { Load } from '../support/load.js';
+
+const kafka = useKafka();
+
+const titleOf = async (client, sessionId) => (await client.get(`/session/${sessionId}/title`)).status;
+
+test.each([0, 1])('kill -9 of gateway %i under load loses no running session', async (victim) => {
+  const { gateways, clients, drivers } = await startCluster(kafka.gridArgs(), [4, 4, 4]);
+  const lasting = [await clients[0].newSession(), await clients[1].newSession()];
+  const load = new Load(inTurns(clients));
+  await load.advance();
+
+  await gateways[victim].end('SIGKILL');
+  await load.advance();
+  await load.stop();
+
+  expect(load.refusals).toEqual([]);
+  const survivor = clients[1 - victim];
+  for (const sessionId of lasting) expect(await titleOf(survivor, sessionId)).toBe(200);
+  // A session whose reply was in flight runs on until its idle limit.
+  await gateways[1 - victim].untilLogged(/Gateway is gone/);
+  const browsers = () => drivers.flatMap(({ sessions }) => [...sessions]).sort();
+  await expect.poll(async () => String(await survivor.sessionIds()) === String(browsers())).toBe(true);
+});
+
+test("a dead gateway's requests hold nobody up and are cleared, with no heartbeat in the log", async () => {
+  const gridName = newGridName();
+  const { gateways, clients, drivers } = await startCluster(
+    [...kafka.gridArgs(gridName), '--log-level', 'debug'],
+    [2],
+  );
+  const holder = await clients[1].newSession();
+  const releaseStarts = drivers[0].holdStarts();
+  const doomed = Promise.allSettled([clients[0].requestSession(), clients[0].requestSession()]);
+  await gateways[1].untilLogged(/Session is queued/, 3);
+  await expect.poll(() => drivers[0].starts).toHaveLength(2);
+
+  await gateways[0].end('SIGKILL');
+  await doomed;
+  releaseStarts();
+  await clients[1].quit(holder);
+  const next = await clients[1].newSession();
+  expect(gateways[1].logged(/Gateway is gone/)).toEqual([]);
+
+  const log = await kafka.openLog(gridName);
+  const offsetBefore = await log.endOffset();
+  await untilOnlyLeft([next], [clients[1]], drivers);
+  expect(gateways[1].logged(/Session ended/).map(({ reason }) => reason)).toEqual([
+    'client-quit',
+    'gateway-lost',
+    'gateway-lost',
+  ]);
+  // The removal of the gateway, and the end of its half-started session.
+  expect((await log.endOffset()) - offsetBefore).toBe(2);
+});
+
+test('a rolling restart of every gateway fails no request', async () => {
+  const { gateways, agents, clients, drivers } = await startCluster([
+    ...kafka.gridArgs(),
+    '--shutdown-delay',
+    '2',
+  ]);
+  const lasting = await clients[0].newSession();
+  const balanced = [...clients];
+  const load = new Load(inTurns(balanced));
+
+  for (const [index, gateway] of gateways.entries()) {
+    await load.advance();
+    gateway.signal('SIGTERM');
+    await expect.poll(async () => (await clients[index].get('/readyz')).status).toBe(503);
+    balanced.splice(balanced.indexOf(clients[index]), 1);
+    expect(await gateway.exited).toBe(0);
+
+    await gateway.restart();
+    balanced.push(clients[index]);
+    await Promise.all(agents.map((agent) => agent.untilLogged(/Linked to the gateway/, 3 + index)));
+  }
+  await load.advance();
+  await load.stop();
+
+  expect({ refusals: load.refusals, dropped: load.dropped }).toEqual({ refusals: [], dropped: 0 });
+  await untilOnlyLeft([lasting], clients, drivers);
+});
+
+test('a gateway that is paused for 30 s does no harm, and then serves again', async () => {
+  const { gateways, clients, drivers } = await startCluster(
+    [...kafka.gridArgs(), '--log-level', 'debug'],
+    [2, 2],
+  );
+  const held = await Promise.all([0, 0, 1, 1].map((index) => clients[index].newSession()));
+  const waiting = clients[0].newSession();
+  await gateways[1].untilLogged(/Session is queued/, 5);
+
+  gateways[0].signal('SIGSTOP');
+  for (const sessionId of held.splice(2)) await clients[1].quit(sessionId);
+  const load = new Load(() => clients[1], 1);
+  await Promise.all([sleep(30_000), load.advance()]);
+  gateways[0].signal('SIGCONT');
+
+  const late = await waiting;
+  await load.advance();
+  await load.stop();
+  expect(load.refusals).toEqual([]);
+  for (const sessionId of [...held, late]) expect(await titleOf(clients[0], sessionId)).toBe(200);
+  expect(gateways[1].logged(/Gateway is gone/)).toHaveLength(1);
+  expect(gateways[1].logged(/Node is (unreachable|lost)/)).toEqual([]);
+  await untilOnlyLeft([...held, late], clients, drivers);
+});
+
+test('while the broker is dead sessions go on, and when it returns the log catches up', async () => {
+  const { gateways, clients, drivers } = await startCluster(
+    [...kafka.gridArgs(), '--session-request-timeout', '3'],
+    [4, 4],
+  );
+  const [lasting, quitting] = [await clients[0].newSession(), await clients[0].newSession()];
+  const load = new Load(inTurns(clients));
+  await load.advance();
+
+  await kafka.broker.kill();
+  let restarting;
+  onTestFinished(() => restarting ?? kafka.broker.start());
+  for (const client of clients) expect(await titleOf(client, lasting)).toBe(200);
+  expect((await clients[1].quit(quitting)).status).toBe(200);
+  expect((await clients[0].requestSession()).value.message).toMatch(/timed out.*Kafka/);
+  expect((await clients[1].get('/status')).value).toMatchObject({
+    ready: false,
+    message: expect.stringContaining('Kafka'),
+  });
+
+  restarting = kafka.broker.start();
+  await restarting;
+  await load.advance();
+  await load.stop();
+
+  expect(load.refusals.filter((text) => !/Kafka|timed out/.test(text))).toEqual([]);
+  for (const client of clients) {
+    expect(await client.sessionIds()).toContain(lasting);
+    expect((await client.get(`/session/${quitting}/title`)).value.message).toContain('as client-quit');
+  }
+  const browsers = () => drivers.flatMap(({ sessions }) => [...sessions]).sort();
+  await expect.poll(async () => String(await clients[0].sessionIds()) === String(browsers())).toBe(true);
+  expect(gateways[0].logged(/Gateway is gone|Node is lost/)).toEqual([]);
+});

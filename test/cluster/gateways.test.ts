@@ -1,0 +1,127 @@
+import { By, Session, WebDriver } from 'selenium-webdriver';
+import { Executor, HttpClient } from 'selenium-webdriver/http/index.js';
+import { expect, test } from 'vitest';
+import { freePort } from '../../scripts/kafka/broker.js';
+import { openBrowser, servePage } from '../support/browser.js';
+import { Client } from '../support/client.js';
+import { inTurns, startCluster, untilOnlyLeft } from '../support/cluster.js';
+import { examplesIn } from '../support/docs.js';
+import { startAgent, startGateway, untilNodeIs } from '../support/grids.js';
+import { newGridName, useKafka } from '../support/kafka.js';
+import { scratchFile } from '../support/scratch.js';
+import { StubDriver } from '../support/stub-driver.js';
+
+const kafka = useKafka();
+
+test("the manual's cluster drives a real browser through the gateway that did not create it", async () => {
+  const [gatewayLine, agentLine] = examplesIn('docs/cluster.md', 'sh')[0].trim().split('\n');
+  const argsOf = (line) => line.split(' ').slice(2);
+  const gatewayArgs = argsOf(gatewayLine.replace(/kafka-1\S+/, kafka.broker.address));
+  const [one, other] = await Promise.all([startGateway(gatewayArgs), startGateway(gatewayArgs)]);
+  const agentArgs = argsOf(
+    agentLine.replace('gateway-1:4443', one.agentAddress).replace('gateway-2:4443', other.agentAddress),
+  );
+  await Promise.all([1, 2, 3].map(() => startAgent(other, agentArgs)));
+
+  const created = await (await openBrowser(one.url)).getSession();
+  const driver = new WebDriver(new Session(created.getId(), {}), new Executor(new HttpClient(other.url)));
+  await driver.get(await servePage());
+  await driver.findElement(By.id('name')).sendKeys('across');
+  expect(await driver.findElement(By.id('name')).getAttribute('value')).toBe('across');
+  await driver.quit();
+
+  const client = new Client(one.url);
+  expect(await client.nodes()).toHaveLength(3);
+  await expect.poll(() => client.sessionIds()).toEqual([]);
+});
+
+test('500 racing requests overbook no slot, and each session is at once known to the other gateway', async () => {
+  const { clients, drivers } = await startCluster(kafka.gridArgs(), [2, 3, 4]);
+  const statuses = await Promise.all(
+    Array.from({ length: 500 }, async (_, index) => {
+      const [one, other] = index % 2 ? clients : clients.toReversed();
+      const sessionId = await one.newSession();
+      return [(await other.get(`/session/${sessionId}/title`)).status, (await other.quit(sessionId)).status];
+    }),
+  );
+
+  expect(new Set(statuses.flat())).toEqual(new Set([200]));
+  expect(drivers.map(({ mostAtOnce }) => mostAtOnce)).toEqual([2, 3, 4]);
+  expect(drivers.flatMap(({ starts }) => starts)).toHaveLength(500);
+  await untilOnlyLeft([], clients, drivers);
+});
+
+test('the queue is served in order across gateways', async () => {
+  const { gateways, clients, drivers } = await startCluster(
+    [...kafka.gridArgs(), '--log-level', 'debug'],
+    [1],
+  );
+  const holder = await clients[0].newSession();
+  const turns = [1, 1, 0, 1, 0, 0, 1, 0];
+  const served = [];
+  for (const [place, turn] of turns.entries()) {
+    served.push(
+      clients[turn]
+        .newSession({ browserName: 'stub', 'test:place': place })
+        .then((id) => clients[turn].quit(id)),
+    );
+    await gateways[0].untilLogged(/Session is queued/, place + 2);
+  }
+
+  await clients[1].quit(holder);
+  await Promise.all(served);
+  expect(drivers[0].starts.slice(1).map((start) => start['test:place'])).toEqual([...turns.keys()]);
+});
+
+test('a gateway claims no slot on a node that it cannot reach', async () => {
+  const args = [...kafka.gridArgs(), '--session-request-timeout', '2'];
+  const near = await startGateway(args);
+  // It tells agents the other gateway's address as its own, so none links to it.
+  const far = await startGateway([...args, '--grpc-address', near.agentAddress]);
+  const driver = await StubDriver.start();
+  await startAgent(near, driver.nodeArgs(1));
+
+  const refused = new Client(far.url).requestSession();
+  const client = new Client(near.url);
+  await client.quit(await client.newSession());
+  expect((await refused).value.message).toMatch(/timed out.*is not linked to the gateway/);
+  expect(driver.starts).toHaveLength(1);
+});
+
+test('a new gateway starts from a snapshot when retention has removed the beginning', async () => {
+  const gridName = newGridName();
+  const args = [...kafka.gridArgs(gridName), '--snapshot-every', '10'];
+  const { clients } = await startCluster(args, [2]);
+  const lasting = await clients[0].newSession();
+  const next = inTurns(clients);
+  for (let left = 10; left > 0; left--) await next().quit(await next().newSession());
+
+  const log = await kafka.openLog(gridName);
+  await expect.poll(async () => (await log.loadSnapshot())?.offset).toBeGreaterThan(30);
+  const partitions = [{ partition: 0, offset: '30' }];
+  const admin = await kafka.admin();
+  await admin.fetchTopicOffsets(`${gridName}.control`);
+  await admin.deleteTopicRecords({ topic: `${gridName}.control`, partitions });
+
+  const newcomer = new Client((await startGateway(args)).url);
+  expect((await newcomer.get(`/session/${lasting}/title`)).status).toBe(200);
+  expect((await newcomer.get('/session/never-was/title')).value.error).toBe('invalid session id');
+});
+
+test('an agent links to every gateway behind a name', async () => {
+  const port = String(await freePort());
+  // Separate grids, so that neither can tell the agent of the other.
+  const gateways = await Promise.all(
+    ['127.0.0.2', '127.0.0.3'].map((host) => startGateway(['--host', host, '--grpc-port', port])),
+  );
+  const resolver = `
+    const dns = require('node:dns/promises');
+    const { lookup } = dns;
+    const both = ['127.0.0.2', '127.0.0.3'].map((address) => ({ address, family: 4 }));
+    dns.lookup = async (host, options) => (host === 'localhost' ? both : lookup(host, options));`;
+  const env = { NODE_OPTIONS: `--require ${scratchFile('resolver.cjs', resolver)}` };
+  const nodeArgs = (await StubDriver.start()).nodeArgs(1);
+
+  const agent = await startAgent(gateways[0], ['--gateway', `localhost:${port}`, ...nodeArgs], env);
+  await untilNodeIs('UP', gateways[1], agent);
+});
