@@ -5,6 +5,8 @@ export interface ClientSettings {
   readonly baseUrl: string | undefined;
   readonly connectionTimeoutMs: number;
   readonly readTimeoutMs: number;
+  /** Authorities to trust in place of Node's, as PEM. */
+  readonly ca?: string | Buffer;
   /** Outermost first. */
   readonly filters: readonly Filter[];
 }
@@ -43,6 +45,11 @@ export class ClientConfig {
   /** The longest silence of the server, before or within its reply. Default: 180 s; 0 for no limit. */
   readTimeout(milliseconds: number): ClientConfig {
     return this.#with({ readTimeoutMs: milliseconds });
+  }
+
+  /** Trusts these authorities, given as PEM, in place of Node's. */
+  trusting(ca: string | Buffer | undefined): ClientConfig {
+    return this.#with({ ca });
   }
 
   /** The filter sees a request before those that were added earlier. */

@@ -3,6 +3,7 @@ import { Pool } from 'undici';
 import type { HttpHandler } from '../filter.js';
 import type { HttpRequest } from '../message/http-request.js';
 import type { HttpResponse } from '../message/http-response.js';
+import { isWebSocketUpgrade } from '../message/upgrade.js';
 import type { ClientConfig } from './client-config.js';
 import { ReplyReader } from './reply-reader.js';
 
@@ -21,7 +22,7 @@ export class HttpClient {
     this.#authorization = username || password ? `Basic ${credentials}` : undefined;
     this.#basePath = pathname.replace(/\/+$/, '');
     this.#pool = new Pool(origin, {
-      connectTimeout: settings.connectionTimeoutMs,
+      connect: { timeout: settings.connectionTimeoutMs, ca: settings.ca },
       headersTimeout: settings.readTimeoutMs,
       bodyTimeout: settings.readTimeoutMs,
     });
@@ -45,13 +46,19 @@ export class HttpClient {
     const { method, uri, content, signal } = request;
     signal.throwIfAborted();
     if (content instanceof Uint8Array) request.removeHeader('content-length');
+    const isUpgrade = method === 'GET' && isWebSocketUpgrade(request);
+    // undici writes these two itself.
+    if (isUpgrade) request.removeHeader('connection').removeHeader('upgrade');
     const headers = [...request.rawHeaders];
     if (this.#authorization && request.getHeader('authorization') === undefined) {
       headers.push('Authorization', this.#authorization);
     }
     return new Promise((resolve, reject) => {
-      const options = { method, path: this.#basePath + uri, headers, body: content, idempotent: false };
-      this.#pool.dispatch(options, new ReplyReader(signal, resolve, reject));
+      const path = this.#basePath + uri;
+      const options = isUpgrade
+        ? { method, path, headers, upgrade: 'websocket', idempotent: false }
+        : { method, path, headers, body: content, idempotent: false };
+      this.#pool.dispatch(options, new ReplyReader(request, resolve, reject));
     });
   }
 }

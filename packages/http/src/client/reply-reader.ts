@@ -1,21 +1,26 @@
+import type { Duplex } from 'node:stream';
 import type { Dispatcher } from 'undici';
 import { BodyCollector } from '../message/body-collector.js';
+import type { Content } from '../message/http-message.js';
+import type { HttpRequest } from '../message/http-request.js';
 import { HttpResponse } from '../message/http-response.js';
 
 /** Builds a response from undici's lowest-level callbacks, the only ones that keep headers as they were sent. */
 export class ReplyReader implements Dispatcher.DispatchHandler {
   readonly #signal: AbortSignal;
+  readonly #sent: Content;
   readonly #resolve: (response: HttpResponse) => void;
   readonly #reject: (error: unknown) => void;
   #abort: ((error?: Error) => void) | undefined;
   #body: BodyCollector | undefined;
 
   constructor(
-    signal: AbortSignal,
+    { signal, content }: HttpRequest,
     resolve: (response: HttpResponse) => void,
     reject: (error: unknown) => void,
   ) {
     this.#signal = signal;
+    this.#sent = content;
     this.#resolve = resolve;
     this.#reject = reject;
     signal.addEventListener('abort', this.#onAbort);
@@ -41,6 +46,20 @@ export class ReplyReader implements Dispatcher.DispatchHandler {
     });
     if (headers.some((text) => text.startsWith('text/event-stream'))) this.#body.stream();
     return true;
+  }
+
+  /** From here the request's content goes to the server, and the socket is the content of the response. */
+  onUpgrade(status: number, rawHeaders: Buffer[] | string[] | null, socket: Duplex): void {
+    this.#signal.removeEventListener('abort', this.#onAbort);
+    const sent = this.#sent;
+    socket.on('error', () => {});
+    if (sent instanceof Uint8Array) socket.write(sent);
+    else if (sent.destroyed && !sent.readableEnded) socket.destroy();
+    else sent.once('close', () => sent.readableEnded || socket.destroy()).pipe(socket);
+    const headers = (rawHeaders ?? []).map((bytes) =>
+      typeof bytes === 'string' ? bytes : bytes.toString('latin1'),
+    );
+    this.#resolve(new HttpResponse(status, { headers, content: socket }));
   }
 
   onData(chunk: Buffer): boolean {

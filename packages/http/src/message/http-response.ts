@@ -12,6 +12,11 @@ export class HttpResponse extends HttpMessage {
     return this.#status;
   }
 
+  /** A response that shares this one's content, and starts with its headers and attributes. */
+  copy({ headers = this.rawHeaders, content = this.content }: MessageInit = {}): HttpResponse {
+    return this.copyAttributesTo(new HttpResponse(this.#status, { headers, content }));
+  }
+
   setStatus(status: number): this {
     this.#status = status;
     return this;

@@ -26,16 +26,19 @@ export function exchange(
     } catch (error) {
       if (!socket.destroyed) onError(error);
       if (outgoing.headersSent) outgoing.destroy();
-      else send(errorResponse(500, 'unknown error', 'The server failed to handle the request'), outgoing);
+      else send(handlerFailure(), outgoing);
     }
     if (content instanceof Readable) outgoing.once('finish', () => content.destroy());
   });
 }
 
+export const handlerFailure = () =>
+  errorResponse(500, 'unknown error', 'The server failed to handle the request');
+
 const departures = new WeakMap<Socket, AbortSignal>();
 
 /** A client leaves by closing its connection, so all requests on one share a signal, which is costly to make. */
-function departureOf(socket: Socket): AbortSignal {
+export function departureOf(socket: Socket): AbortSignal {
   const known = departures.get(socket);
   if (known) return known;
   const controller = new AbortController();

@@ -1,14 +1,19 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
 import { type AddressInfo, isIPv6 } from 'node:net';
+import type { Duplex } from 'node:stream';
 import type { HttpHandler, Routable } from '../filter.js';
 import { exchange } from './exchange.js';
+import { tunnel, UpgradesToWebSocketOnly } from './upgrade.js';
 
 export interface ServeOptions {
   /** Default: 127.0.0.1. */
   readonly host?: string;
   /** Default: a free one. */
   readonly port?: number;
+  /** A certificate and its key, as PEM, to serve HTTPS with. */
+  readonly tls?: { readonly cert: string | Buffer; readonly key: string | Buffer };
   /** Hears what a handler threw. Its client gets a 500 that does not say. */
   readonly onError?: (error: unknown) => void;
 }
@@ -32,23 +37,34 @@ const LIMITS = {
 const IDLE_SWEEP_MS = 20;
 
 export async function serve(target: HttpHandler | Routable, options: ServeOptions = {}): Promise<HttpServer> {
-  const { host = '127.0.0.1', onError = () => {} } = options;
+  const { host = '127.0.0.1', tls, onError = () => {} } = options;
   const handler: HttpHandler = typeof target === 'function' ? target : (request) => target.execute(request);
-  const server = createServer(LIMITS, (incoming, outgoing) => exchange(incoming, outgoing, handler, onError));
+  const settings = { ...LIMITS, IncomingMessage: UpgradesToWebSocketOnly };
+  const server: Server = tls ? createTlsServer({ ...settings, ...tls }) : createServer(settings);
+  // Node forgets a connection once it is upgraded.
+  const tunnels = new Set<Duplex>();
+  server.on('request', (incoming, outgoing) => exchange(incoming, outgoing, handler, onError));
+  server.on('upgrade', (incoming, socket, head) => {
+    tunnels.add(socket.once('close', () => tunnels.delete(socket)));
+    void tunnel(incoming, head, handler, onError);
+  });
   await once(server.listen({ host, port: options.port ?? 0, backlog: 4096 }), 'listening');
   server.on('error', onError);
 
   const { port } = server.address() as AddressInfo;
   return {
-    url: `http://${isIPv6(host) ? `[${host}]` : host}:${port}`,
+    url: `${tls ? 'https' : 'http'}://${isIPv6(host) ? `[${host}]` : host}:${port}`,
     port,
-    close: ({ graceMs = 0 } = {}) => close(server, graceMs),
+    close: ({ graceMs = 0 } = {}) => close(server, tunnels, graceMs),
   };
 }
 
-async function close(server: Server, graceMs: number): Promise<void> {
+async function close(server: Server, tunnels: ReadonlySet<Duplex>, graceMs: number): Promise<void> {
   const sweep = setInterval(() => server.closeIdleConnections(), IDLE_SWEEP_MS);
-  const limit = setTimeout(() => server.closeAllConnections(), graceMs);
+  const limit = setTimeout(() => {
+    server.closeAllConnections();
+    for (const socket of tunnels) socket.destroy();
+  }, graceMs);
   await new Promise((resolve) => server.close(resolve));
   clearInterval(sweep);
   clearTimeout(limit);
