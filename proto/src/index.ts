@@ -2,3 +2,4 @@ export * from './endings.js';
 export * from './generated/wdgrid/v1/agent.js';
 export * from './generated/wdgrid/v1/events.js';
 export * from './link.js';
+export * from './selenium-status.js';

@@ -3,6 +3,15 @@ import type { Writable } from 'node:stream';
 /** Where a gateway posts a `StartSession`, over the link. */
 export const START_SESSION_PATH = '/se/grid/node/lease';
 
+/** Carries the registration secret, over HTTP and gRPC. */
+export const SECRET_HEADER = 'x-registration-secret';
+
+/** The attribute of a response that holds `Reply.driver_ms`. */
+export const DRIVER_MS_ATTRIBUTE = 'driver.duration';
+
+/** Starts the lease, and so the request id, of a session that no gateway ordered. */
+export const OWN_LEASE_PREFIX = 'own-';
+
 /** Both ends use these. grpc-js sends no pings by default, and would never notice a silent link. */
 export const LINK_CHANNEL_OPTIONS = {
   'grpc.keepalive_time_ms': 5_000,

@@ -20,6 +20,8 @@ const toml = (content) => ['--config', scratchFile('grid.toml', content)];
 
 test.each([
   ['an unknown flag', () => ['--max-session', '2'], /unknown option '--max-session'.*--max-sessions/],
+  ['a flag for Docker', () => ['-D', 'image', '{}'], /-D is not supported: wdgrid starts no containers/],
+  ['an unknown browser', () => ['-I', 'lynx'], /driver-implementation lynx is none of Chrome/],
   ['a bad value', () => ['--port', 'http'], /--port: expected a whole number from 0 to 65535, got "http"/],
   ['a missing file', () => ['--config', 'absent.toml'], /Cannot read the config file absent\.toml/],
   ['broken TOML', () => toml('[node]\nmax-sessions = = 2'), /grid\.toml, line 2/],

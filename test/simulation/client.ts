@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { HttpRequest } from '@wdgrid/http';
 
 const NEVER = new AbortController().signal;
@@ -11,6 +12,7 @@ export class SimulatedClient {
   #commands = 0;
 
   constructor(sim, gateway, browserName) {
+    setMaxListeners(0, this.#leave.signal);
     this.#sim = sim;
     this.gateway = gateway;
     this.answered = new Promise((resolve) => {

@@ -70,6 +70,10 @@ export class Wire {
     this.#send('agent', () => this.#node.stop(order));
   }
 
+  drain() {
+    this.#send('agent', () => this.#node.drain());
+  }
+
   confirm(query) {
     this.#send('agent', () => this.#node.confirm(query));
   }

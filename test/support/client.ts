@@ -1,15 +1,19 @@
 import { request as httpRequest } from 'node:http';
+import { request as httpsRequest } from 'node:https';
+import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 
 /** A bare WebDriver client. It sends paths as given, has no time-out and never retries. */
 export class Client {
-  constructor(url) {
+  constructor(url, { headers = {}, ca } = {}) {
     this.url = url;
+    this.headers = headers;
+    this.ca = ca;
   }
 
-  /** `body` is bytes, text, or a value to send as JSON. */
+  /** `body` is bytes, text, a stream, or a value to send as JSON. */
   send(method, path, body, { headers = {}, signal } = {}) {
-    const { hostname, port, pathname } = new URL(this.url);
+    const { protocol, hostname, port, pathname } = new URL(this.url);
     const isRaw = body === undefined || typeof body === 'string' || body instanceof Uint8Array;
     const options = {
       hostname,
@@ -17,14 +21,19 @@ export class Client {
       method,
       signal,
       agent: false,
+      ca: this.ca,
       path: pathname.replace(/\/$/, '') + path,
     };
     return new Promise((resolve, reject) => {
-      httpRequest({ ...options, headers: { 'content-type': 'application/json', ...headers } }, (response) =>
-        buffer(response).then((bytes) => resolve(new Reply(response, bytes)), reject),
-      )
-        .on('error', reject)
-        .end(isRaw ? body : JSON.stringify(body));
+      const all = Object.entries({ 'content-type': 'application/json', ...this.headers, ...headers }).filter(
+        ([, value]) => value !== undefined,
+      );
+      const request = (protocol === 'https:' ? httpsRequest : httpRequest)(
+        { ...options, headers: Object.fromEntries(all) },
+        (response) => buffer(response).then((bytes) => resolve(new Reply(response, bytes)), reject),
+      ).on('error', reject);
+      if (body instanceof Readable) body.pipe(request);
+      else request.end(isRaw ? body : JSON.stringify(body));
     });
   }
 
@@ -58,6 +67,10 @@ export class Client {
   }
 }
 
+export const basicAuth = (username, password) => ({
+  authorization: `Basic ${btoa(`${username}:${password}`)}`,
+});
+
 class Reply {
   constructor({ statusCode, headers }, bytes) {
     this.status = statusCode;
@@ -69,7 +82,11 @@ class Reply {
     return this.bytes.toString();
   }
 
+  get json() {
+    return JSON.parse(this.text);
+  }
+
   get value() {
-    return JSON.parse(this.text).value;
+    return this.json.value;
   }
 }

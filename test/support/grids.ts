@@ -12,6 +12,9 @@ export const startStandalone = (args = [], env = {}) => start('standalone', args
 
 export const startGateway = (args = [], env = {}) => start('gateway', ['--grpc-port', '0', ...args], env);
 
+/** An agent with no gateway, or one that is not expected to get in. */
+export const startLoneAgent = (args = [], env = {}) => start('agent', args, env);
+
 /** Resolves once the gateway lists the agent's node as up. */
 export async function startAgent(gateway, args = [], env = {}) {
   const address = args.includes('--gateway') ? [] : ['--gateway', gateway.agentAddress];
@@ -22,7 +25,8 @@ export async function startAgent(gateway, args = [], env = {}) {
 
 export function untilNodeIs(availability, gateway, agent) {
   const read = async () =>
-    (await new Client(gateway.url).nodes()).find(({ id }) => id === agent.nodeId)?.availability;
+    (await new Client(gateway.url, gateway.clientOptions).nodes()).find(({ id }) => id === agent.nodeId)
+      ?.availability;
   return expect.poll(read).toBe(availability);
 }
 
@@ -30,16 +34,20 @@ export function untilNodeIs(availability, gateway, agent) {
 export const TOPOLOGIES = [
   {
     name: 'standalone',
-    async start({ gatewayArgs = [], nodeArgs = [], env = {} }) {
+    async start({ gatewayArgs = [], nodeArgs = [], env = {}, clientOptions }) {
       const process = await startStandalone([...gatewayArgs, ...nodeArgs], env);
-      return { gateway: process, host: process, client: new Client(process.url) };
+      return { gateway: process, host: process, client: new Client(process.url, clientOptions) };
     },
   },
   {
     name: 'gateway and agent',
-    async start({ gatewayArgs = [], nodeArgs = [], env = {} }) {
-      const gateway = await startGateway(gatewayArgs);
-      return { gateway, host: await startAgent(gateway, nodeArgs, env), client: new Client(gateway.url) };
+    async start({ gatewayArgs = [], nodeArgs = [], env = {}, clientOptions }) {
+      const gateway = Object.assign(await startGateway(gatewayArgs), { clientOptions });
+      return {
+        gateway,
+        host: await startAgent(gateway, nodeArgs, env),
+        client: new Client(gateway.url, clientOptions),
+      };
     },
   },
 ];

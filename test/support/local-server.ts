@@ -3,8 +3,9 @@ import { createServer } from 'node:http';
 import { onTestFinished } from 'vitest';
 
 /** Serves on a free loopback port until the test ends, and resolves with the URL. */
-export async function serveLocally(listener) {
+export async function serveLocally(listener, onUpgrade) {
   const server = createServer({ keepAliveTimeout: 120_000 }, listener).listen(0, '127.0.0.1');
+  if (onUpgrade) server.on('upgrade', onUpgrade);
   await once(server, 'listening');
   onTestFinished(() => server.close().closeAllConnections());
   return `http://127.0.0.1:${server.address().port}`;

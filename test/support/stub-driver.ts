@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
+import { WebSocketServer } from 'ws';
 import { serveLocally } from './local-server.js';
 import { scratchFile } from './scratch.js';
 
@@ -9,6 +10,8 @@ export class StubDriver {
   starts = [];
   /** Every request within a session. */
   commands = [];
+  /** The driver's end of each WebSocket. They echo. */
+  sockets = [];
   sessions = new Set();
   mostAtOnce = 0;
   statusCode = 200;
@@ -20,8 +23,14 @@ export class StubDriver {
 
   static async start() {
     const driver = new StubDriver();
-    driver.url = await serveLocally((request, response) =>
-      driver.#serve(request, response).catch(() => response.destroy()),
+    const webSockets = new WebSocketServer({ noServer: true, autoPong: true });
+    driver.url = await serveLocally(
+      (request, response) => driver.#serve(request, response).catch(() => response.destroy()),
+      (request, socket, head) =>
+        webSockets.handleUpgrade(request, socket, head, (webSocket) => {
+          driver.sockets.push(Object.assign(webSocket, { request }));
+          webSocket.on('message', (data, binary) => webSocket.send(data, { binary })).on('error', () => {});
+        }),
     );
     return driver;
   }
@@ -80,7 +89,11 @@ export class StubDriver {
     if (override) return override;
     const sessionId = randomUUID();
     this.sessions.add(sessionId);
-    return { value: { sessionId, capabilities } };
+    const at = (name) => `${this.url.replace('http', 'ws')}/${name}`;
+    const sockets = { webSocketUrl: at('bidi'), 'se:cdp': at('cdp'), 'se:vncLocalAddress': at('vnc') };
+    return {
+      value: { sessionId, capabilities: { ...capabilities, ...(capabilities.webSocketUrl && sockets) } },
+    };
   }
 }
 

@@ -1,10 +1,20 @@
-import { spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished, vi } from 'vitest';
 
 export const BIN = fileURLToPath(new URL('../../bin/wdgrid.js', import.meta.url));
+
+/** Runs a command that ends by itself. */
+export function runWdgrid(args, env = {}) {
+  const options = { env: { ...process.env, ...env }, timeout: 100_000, maxBuffer: 2 ** 28 };
+  return new Promise((resolve) =>
+    execFile(process.execPath, [BIN, ...args], options, (error, stdout, stderr) =>
+      resolve({ code: error ? error.code : 0, stdout, stderr }),
+    ),
+  );
+}
 
 /** The built command, run as people run it. It is stopped when the test ends. */
 export class WdgridProcess {

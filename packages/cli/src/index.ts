@@ -1,7 +1,9 @@
 import { LogError } from '@wdgrid/engine';
 import { DriverSetupError } from '@wdgrid/node-agent';
+import { redactText } from '@wdgrid/webdriver';
 import { Command, CommanderError } from 'commander';
-import { addServeCommands } from './commands/serve-commands.js';
+import { addOperatorCommands } from './commands/operator-commands.js';
+import { addServeCommands, withSeleniumFlags } from './commands/serve-commands.js';
 import { printable } from './logger.js';
 import { UsageError } from './usage-error.js';
 import { VERSION } from './version.js';
@@ -11,13 +13,14 @@ export async function main(args: readonly string[]): Promise<number> {
   const program = new Command('wdgrid')
     .description('A WebDriver grid that keeps everything that happens in an event log')
     .version(VERSION)
-    .configureOutput({ outputError: (message) => complain(message.replace(/^error: /, '')) })
+    .configureOutput({ outputError: (message) => complain(redactText(message.replace(/^error: /, ''))) })
     .exitOverride();
   addServeCommands(program);
+  addOperatorCommands(program);
 
   try {
-    await program.parseAsync(args, { from: 'user' });
-    return 0;
+    await program.parseAsync(withSeleniumFlags(args, process.env) ?? args, { from: 'user' });
+    return Number(process.exitCode ?? 0);
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode;
     if (!isForUser(error)) throw error;

@@ -2,20 +2,34 @@ import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import type { Config } from './config/settings.js';
 
 /** Readable on a terminal, JSON lines otherwise. Writes are synchronous, so a crash loses none. */
-export async function createLogger({ logLevel: level }: Config): Promise<Logger> {
-  if (!process.stdout.isTTY) {
+export async function createLogger({
+  logLevel: level,
+  logFile,
+  structuredLogs,
+  plainLogs,
+}: Config): Promise<Logger> {
+  const isTerminal = logFile === undefined && process.stdout.isTTY === true;
+  const output = destination({ dest: logFile ?? 1, sync: true, mkdir: true });
+  if (structuredLogs || !(plainLogs ?? isTerminal)) {
     const formatters = { level: (label: string) => ({ level: label }) };
-    return pino({ level, formatters, timestamp: stdTimeFunctions.isoTime }, destination({ sync: true }));
+    return pino({ level, formatters, timestamp: stdTimeFunctions.isoTime }, output);
   }
   const { build: pretty } = await import('pino-pretty');
   const messageFormat = (line: Record<string, unknown>) => printable(String(line.msg));
+  const colours = isTerminal ? {} : { colorize: false };
   return pino(
     { level, base: null },
-    pretty({ sync: true, singleLine: true, translateTime: 'SYS:HH:MM:ss', messageFormat }),
+    pretty({
+      destination: output,
+      singleLine: true,
+      translateTime: 'SYS:HH:MM:ss',
+      messageFormat,
+      ...colours,
+    }),
   );
 }
 
 /** One line that a terminal will not take for commands. */
 export function printable(text: string): string {
-  return text.replaceAll(/\s*[\r\n]+\s*/g, ' ').replaceAll(/\p{Cc}/gu, '\uFFFD');
+  return text.replaceAll(/\s*[\r\n]+\s*/g, ' ').replaceAll(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\uFFFD');
 }

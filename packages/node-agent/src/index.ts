@@ -7,6 +7,8 @@ export {
 } from './drivers/index.js';
 export type { SlotPool } from './drivers/session-factory.js';
 export { GatewayDirectory } from './link/gateway-directory.js';
+export type { LinkSecurity } from './link/link-security.js';
 export { watchHealth } from './node/health-watch.js';
 export { LocalNode } from './node/local-node.js';
-export { nodeRoutes } from './node-routes.js';
+export { nodeRoutes } from './routes/node-routes.js';
+export { equip } from './session/equip.js';

@@ -1,6 +1,6 @@
 import { type Capabilities, textOf } from './capabilities.js';
 import { quoted } from './errors.js';
-import { findMismatch } from './match.js';
+import { findMismatch, findMissingLabel } from './match.js';
 
 const MAX_LISTED = 8;
 
@@ -23,7 +23,10 @@ export function explainNoMatch(
 
 function explainOne(wanted: Capabilities, stereotypes: readonly Capabilities[]): string {
   const order = [...new Set(['browserName', 'browserVersion', 'platformName', ...Object.keys(wanted)])];
-  const progress = stereotypes.map((stereotype) => order.indexOf(findMismatch(stereotype, wanted) ?? ''));
+  const progress = stereotypes.map((stereotype) =>
+    order.indexOf(findMismatch(stereotype, wanted) ?? findMissingLabel(stereotype, wanted) ?? ''),
+  );
+  if (progress.includes(-1)) return `The grid's slot matcher accepts no slot for ${describeBrowser(wanted)}`;
   const furthest = progress.reduce((a, b) => Math.max(a, b), 0);
   const key = order[furthest] ?? '';
   const offered = stereotypes

@@ -40,6 +40,25 @@ export function invalidArgument(message: string): WebDriverError {
   return new WebDriverError('invalid argument', message);
 }
 
+/** Messages open as Selenium Grid's do, because people's tooling looks for those words. */
+export function notCreated(message: string, code: ErrorCode = 'session not created'): WebDriverError {
+  return new WebDriverError(code, `Could not start a new session. ${message}`);
+}
+
+/** For a body that is no JSON, or is too large to read. */
+export function unreadableJson(cause: Error): WebDriverError {
+  return invalidArgument(
+    cause instanceof SyntaxError ? `The request is not valid JSON: ${cause.message}` : cause.message,
+  );
+}
+
+/** A driver that resolves `..` would serve a path outside the session. */
+const DOT_SEGMENT = /(?:[/\\]|%2f|%5c)(?:\.|%2e){1,2}(?:$|[/\\;]|%2f|%5c)/i;
+
+export function checkCommandPath(path: string): void {
+  if (DOT_SEGMENT.test(path)) throw invalidArgument('A command path may not contain "." or ".."');
+}
+
 /** Users' text, quoted and of bounded length, for a message. */
 export function quoted(value: unknown): string {
   const text = JSON.stringify(value) ?? 'nothing';

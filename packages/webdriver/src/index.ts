@@ -1,9 +1,21 @@
-export { type Capabilities, isJsonObject } from './capabilities.js';
+export { type Capabilities, isJsonObject, isTrue, omit, textOf } from './capabilities.js';
+export { commandName, commandPath } from './commands.js';
 export { describeBrowser, explainNoMatch } from './describe.js';
-export { type ErrorCode, isErrorCode, WebDriverError } from './errors.js';
+export {
+  checkCommandPath,
+  type ErrorCode,
+  invalidArgument,
+  isErrorCode,
+  notCreated,
+  quoted,
+  unreadableJson,
+  WebDriverError,
+} from './errors.js';
 export { type GridOptions, gridOptions } from './grid-options.js';
-export { slotMatches } from './match.js';
+export { type SlotMatcher, slotMatches, slotMatchesStrictly } from './match.js';
 export { clientCapabilities, driverCapabilities, relayCapabilities, vendorOptionsKey } from './merge.js';
 export { isSessionId, MAX_NEW_SESSION_BYTES, parseNewSession } from './new-session.js';
-export { redactCapabilities, redactText } from './redact.js';
+export { redactCapabilities, redactText, redactUrls } from './redact.js';
+export { mapSocketUrls, type SocketKind, socketPath, socketUrl } from './sockets.js';
+export { findUnsafeOptions, type UnsafeOption } from './unsafe-options.js';
 export { compareVersions } from './versions.js';

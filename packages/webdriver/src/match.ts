@@ -6,8 +6,20 @@ import { versionFits } from './versions.js';
 /** These configure a driver or the grid, and say nothing about which slot is wanted. */
 const NOT_COMPARED = /^(?:goog|moz|ms|safari|se|wdgrid):|options/i;
 
-export function slotMatches(stereotype: Capabilities, wanted: Capabilities): boolean {
-  return Object.keys(wanted).length > 0 && findMismatch(stereotype, wanted) === undefined;
+/** Whether a slot with this stereotype can serve a request. */
+export type SlotMatcher = (stereotype: Capabilities, wanted: Capabilities) => boolean;
+
+export const slotMatches: SlotMatcher = (stereotype, wanted) =>
+  Object.keys(wanted).length > 0 && findMismatch(stereotype, wanted) === undefined;
+
+/** Also needs each custom label of the request to be on the slot. */
+export const slotMatchesStrictly: SlotMatcher = (stereotype, wanted) =>
+  slotMatches(stereotype, wanted) && findMissingLabel(stereotype, wanted) === undefined;
+
+/** Appium's capabilities configure a session, and are no labels. */
+export function findMissingLabel(stereotype: Capabilities, wanted: Capabilities): string | undefined {
+  const isLabel = (key: string) => key.includes(':') && !NOT_COMPARED.test(key) && !key.startsWith('appium:');
+  return Object.keys(wanted).find((key) => isLabel(key) && (stereotype[key] ?? null) === null);
 }
 
 /** The first capability that the slot does not meet, taking the browser first. */

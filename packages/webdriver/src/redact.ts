@@ -28,6 +28,17 @@ export function redactText(text: string, maxLength = MAX_TEXT_LENGTH): string {
   return masked.length > maxLength || text.length > 2 * maxLength ? `${masked.slice(0, maxLength)}…` : masked;
 }
 
+/** Masks what URLs carry besides their address: values in a query or a fragment, and inline documents. */
+export function redactUrls(text: string): string {
+  return text
+    .replace(/^(data:[^,]{0,100},|javascript:).*/is, `$1${MASK}`)
+    .replaceAll(/\b[a-z][\w+.-]{0,20}:\/\/\S+/gi, (url) =>
+      url.replace(/[?#].*/, (rest) =>
+        rest.replaceAll(/=[^&#]*/g, `=${MASK}`).replaceAll(/(?<=[?&])[^=&#]+(?=[&#]|$)/g, MASK),
+      ),
+    );
+}
+
 /**
  * Capabilities fit for the log and for `/status`: credentials masked, large values replaced by their size.
  * Small top-level values are kept first, since slots are matched against the result.

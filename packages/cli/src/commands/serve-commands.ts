@@ -1,11 +1,16 @@
 import type { Command } from 'commander';
+import { parseArgsStringToArgv } from 'string-argv';
 import { addFlags } from '../config/flags.js';
+import { unsupportedFlag } from '../config/ignored.js';
 import { loadConfig } from '../config/load-config.js';
 import { createLogger } from '../logger.js';
 import { startAgent } from '../services/agent.js';
 import { startGateway } from '../services/gateway.js';
 import { startStandalone } from '../services/standalone.js';
+import { UsageError } from '../usage-error.js';
 import { runUntilStopped } from './run-until-stopped.js';
+
+const SEPARATE_PARTS = ['router', 'distributor', 'sessions', 'sessionqueue', 'event-bus'];
 
 const ROLES = [
   {
@@ -28,6 +33,21 @@ const ROLES = [
   },
 ] as const;
 
+/** Adds the flags in docker-selenium's SE_OPTS, in front of the real ones, and refuses those that ask for what we lack. */
+export function withSeleniumFlags(
+  [name = '', ...rest]: readonly string[],
+  { SE_OPTS = '' }: NodeJS.ProcessEnv,
+): string[] | undefined {
+  if (SEPARATE_PARTS.includes(name))
+    throw new UsageError(`There is no separate ${name}: run \`wdgrid gateway\`, or several with --kafka`);
+  if (!ROLES.some(({ role, aliases }) => [role, ...aliases].some((known) => known === name)))
+    return undefined;
+  const flags = [...parseArgsStringToArgv(SE_OPTS), ...rest];
+  const refusal = flags.map(unsupportedFlag).find(Boolean);
+  if (refusal) throw new UsageError(refusal);
+  return [name, ...flags];
+}
+
 export function addServeCommands(program: Command): void {
   for (const { role, aliases, start, summary } of ROLES) {
     const command = program.command(role).aliases(aliases).description(summary);
@@ -35,6 +55,7 @@ export function addServeCommands(program: Command): void {
     command.action(async () => {
       const config = await loadConfig(role, { ...readFlags(), env: process.env });
       const logger = await createLogger(config);
+      for (const warning of config.warnings) logger.warn(warning);
       await runUntilStopped(() => start(config, logger), logger);
     });
   }

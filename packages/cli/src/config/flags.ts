@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { IGNORED } from './ignored.js';
 import type { ConfigInput } from './load-config.js';
 import { flagOf, type Role, type Setting } from './setting.js';
 import { ALL_SETTINGS } from './settings.js';
@@ -7,8 +8,14 @@ const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 
 /** Gives the command the role's flags. Call the result once the command line is parsed. */
 export function addFlags(command: Command, role: Role): () => Omit<ConfigInput, 'env'> {
-  command.option('--config <file>', 'TOML file of settings; repeatable, and the first one wins', collect);
-  const options = ALL_SETTINGS.filter(({ roles }) => roles.includes(role)).map(optionFor);
+  command.option(
+    '--config <file>',
+    'TOML or JSON file of settings; repeatable, and the first one wins',
+    collect,
+  );
+  const optionsOf = (settings: readonly Setting[]) =>
+    settings.filter(({ roles }) => roles.includes(role)).map(optionFor);
+  const options = [...optionsOf(ALL_SETTINGS), ...optionsOf(IGNORED).map((option) => option.hideHelp())];
   for (const option of options) command.addOption(option);
 
   return () => ({
@@ -24,9 +31,11 @@ function optionFor(setting: Setting): Option {
     `${short ? `-${short}, ` : ''}--${flagOf(setting)} ${type.placeholder}`,
     describe(setting),
   );
+  // Commander would take `--no-vnc-port` for the opposite of `--vnc-port`.
+  option.negate = false;
   return type.isList ? option.argParser(collect) : option;
 }
 
 export function describe({ help, default: fallback }: Setting): string {
-  return fallback === undefined || Array.isArray(fallback) ? help : `${help}. Default: ${fallback}`;
+  return /^(?:string|number|boolean)$/.test(typeof fallback) ? `${help}. Default: ${fallback}` : help;
 }

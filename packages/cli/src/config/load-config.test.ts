@@ -1,9 +1,11 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { greedySlotSelector } from '@wdgrid/engine';
 import { Command } from 'commander';
 import { expect, onTestFinished, test } from 'vitest';
 import { addFlags } from './flags.js';
+import { gatewayAddressesOf, grpcPortOf } from './grpc-addresses.js';
 import { loadConfig } from './load-config.js';
 
 function file(content) {
@@ -51,9 +53,69 @@ test('a boolean flag works with and without a value', async () => {
   });
 });
 
-test('a file with a byte-order mark, CRLF and quoted values reads like a clean one', async () => {
-  const config = await load(file('\uFEFF[node]\r\nmax-sessions = "3"\r\ndetect-drivers = "False"\r\n'));
-  expect(config).toMatchObject({ maxSessions: 3, detectDrivers: false });
+const SAVED = '[node]\r\nmax-sessions = "3"\r\ndetect-drivers = "False"\r\n[router]\r\nusername = "Zoë"\r\n';
+const SAVED_JSON = '{"node": {"max-sessions": "3", "detect-drivers": false}, "router": {"username": "Zoë"}}';
+
+test.each([
+  ['UTF-8 with a mark', Buffer.from(`\uFEFF${SAVED}`)],
+  ['UTF-16LE', Buffer.from(`\uFEFF${SAVED}`, 'utf16le')],
+  ['UTF-16LE without a mark', Buffer.from(SAVED, 'utf16le')],
+  ['UTF-16BE', Buffer.from(`\uFEFF${SAVED}`, 'utf16le').swap16()],
+  ['Windows-1252', Buffer.from(SAVED, 'latin1')],
+  ['JSON', Buffer.from(SAVED_JSON)],
+  ['JSON in UTF-16', Buffer.from(`\uFEFF${SAVED_JSON}`, 'utf16le')],
+])('a file in %s, with CRLF and quoted values, reads like a clean one', async (_name, content) => {
+  expect(await load(file(content))).toMatchObject({ maxSessions: 3, detectDrivers: false, username: 'Zoë' });
+});
+
+test("Selenium's and docker-selenium's variables are read, after ours", async () => {
+  const env = {
+    ...{ WDGRID_NODE_MAX_SESSIONS: '1', NODE_MAX_SESSIONS: '2', SE_NODE_MAX_SESSIONS: '3' },
+    ...{ NODE_SESSION_TIMEOUT: '20', SE_NODE_SESSION_TIMEOUT: '30', SE_DRAIN_AFTER_SESSION_COUNT: '4' },
+    ...{
+      SE_NODE_PORT: '5556',
+      SE_HUB_PORT: '4445',
+      SE_EVENT_BUS_HOST: 'hub',
+      SE_EVENT_BUS_SUBSCRIBE_PORT: '5443',
+    },
+    ...{
+      SE_SUB_PATH: 'grid/',
+      SE_DISTRIBUTOR_SLOT_SELECTOR: 'org.openqa.selenium.grid.distributor.selector.GreedySlotSelector',
+    },
+  };
+  const [agent, gateway] = [await load([], { role: 'agent', env }), await load([], { role: 'gateway', env })];
+
+  expect(agent).toMatchObject({ maxSessions: 1, sessionTimeout: 20, drainAfterSessionCount: 4, port: 5556 });
+  expect(gateway).toMatchObject({ port: 4445, subPath: '/grid', slotSelector: greedySlotSelector });
+  expect([gatewayAddressesOf(agent), grpcPortOf(gateway)]).toEqual([['hub:5443'], 5443]);
+  expect(gatewayAddressesOf(await load(['--hub', 'http://grid.example:4444'], { role: 'agent' }))).toEqual([
+    'grid.example:4443',
+  ]);
+});
+
+test('an option that means nothing here gets one warning, however often it is given', async () => {
+  const args = [
+    '--max-threads',
+    '8',
+    '--bind-bus',
+    'false',
+    '--no-vnc-port',
+    '1',
+    ...file('[server]\nmax-threads = 9'),
+  ];
+  expect(await load(args, { env: { SE_JAVA_OPTS: '-Xmx1g' } })).toMatchObject({
+    noVncPort: 1,
+    warnings: [
+      '--max-threads is ignored: it is about the JVM',
+      'SE_JAVA_OPTS is ignored: it is about the JVM',
+      expect.stringMatching(/^--bind-bus is ignored: .*ZeroMQ/),
+    ],
+  });
+});
+
+test("Selenium's lists add up across sources", async () => {
+  const config = await load(['-I', 'chrome', ...file('[node]\ndriver-implementation = ["firefox"]')]);
+  expect(config.driverImplementations).toEqual(['chrome', 'firefox']);
 });
 
 test('slots are the same from a file and from flags', async () => {
@@ -104,6 +166,12 @@ test('gateways may be repeated or separated by commas', async () => {
 test.each([
   ['[node]\nmax-sessions = 0', /grid\.toml: node\.max-sessions: expected a whole number from 1/],
   ['[node]\nsession-timeout = "5m"', /node\.session-timeout: expected a number of seconds above 0, got "5m"/],
+  ['[docker]\nconfigs = []', /grid\.toml: \[docker\] is not supported: wdgrid starts no containers/],
+  ['[kubernetes]', /\[kubernetes\] is not supported/],
+  ['[server]\nsub-path = "/x"', /unknown key server\.sub-path\. Did you mean network\.sub-path\?/],
+  ['{"node": {\n"max-sessions": 1,\n}}', /grid\.toml, line 3: it is not valid JSON/],
+  ['[server]\nregistration-secret = "sécret"', /registration-secret: expected printable ASCII(?!.*cret)/],
+  ['[distributor]\nslot-matcher = "com.example.Matcher"', /slot-matcher: expected one of default, strict/],
   ['max-sessions = 2', /max-sessions stands outside any \[section\]/],
   ['[relay]\nurl = "user:secret@host"', /relay\.url: expected a URL(?!.*secret)/],
   ['[relay]\nconfigs = ["1"]', /relay\.configs: expected pairs/],

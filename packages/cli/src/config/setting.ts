@@ -1,6 +1,7 @@
 import type { ValueType } from './value-types.js';
 
-export type Role = 'standalone' | 'gateway' | 'agent';
+/** `client` stands for the commands that ask a running grid. */
+export type Role = 'standalone' | 'gateway' | 'agent' | 'client' | 'replay';
 
 export interface Setting<T = unknown> {
   /** `section.key`, as in a file. */
@@ -8,6 +9,8 @@ export interface Setting<T = unknown> {
   /** Without dashes. By default, the key. */
   readonly flag?: string;
   readonly short?: string;
+  /** The variable that docker-selenium has for it, perhaps one for each role. */
+  readonly variables?: string | { readonly [Each in Role]?: string };
   readonly roles: readonly Role[];
   readonly type: ValueType<T>;
   readonly default?: T;
@@ -15,14 +18,23 @@ export interface Setting<T = unknown> {
   readonly help: string;
 }
 
-export const ALL = ['standalone', 'gateway', 'agent'] as const;
+export const SERVERS = ['standalone', 'gateway', 'agent'] as const;
 export const WITH_GATEWAY = ['standalone', 'gateway'] as const;
 export const WITH_NODE = ['standalone', 'agent'] as const;
+export const CLIENTS = ['client', 'replay'] as const;
+export const WITH_CLIENTS = [...SERVERS, ...CLIENTS] as const;
+export const DATA_READERS = [...WITH_GATEWAY, 'replay'] as const;
 
 export function flagOf({ flag, path }: Setting): string {
   return flag ?? path.slice(path.indexOf('.') + 1);
 }
 
-export function variableOf({ path }: Setting): string {
-  return `WDGRID_${path.toUpperCase().replaceAll(/[.-]/g, '_')}`;
+/** Best first: ours, Selenium Grid's, docker-selenium's. */
+export function variablesOf({ path, variables }: Pick<Setting, 'path' | 'variables'>, role: Role): string[] {
+  const name = path.toUpperCase().replaceAll(/[.-]/g, '_');
+  // Other programs own names such as KAFKA_PASSWORD, so only Grid's sections are read without a prefix.
+  const isGridSection =
+    /^(?:server|node|relay|router|network|distributor|sessionqueue|logging|events)\./.test(path);
+  const docker = typeof variables === 'string' ? variables : variables?.[role];
+  return [`WDGRID_${name}`, ...(isGridSection ? [name] : []), ...(docker ? [docker] : [])];
 }

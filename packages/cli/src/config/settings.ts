@@ -1,12 +1,24 @@
+import { JOINING } from './sections/joining.js';
 import { LOGGING } from './sections/logging.js';
 import { NODE } from './sections/node.js';
 import { SCHEDULING } from './sections/scheduling.js';
+import { SECURITY } from './sections/security.js';
 import { SERVER } from './sections/server.js';
+import { SESSION_FEATURES } from './sections/session-features.js';
 import { STORAGE } from './sections/storage.js';
 import type { Setting } from './setting.js';
 
 /** Every setting. Flags, variables, file keys, `--help` and the reference page all come from here. */
-export const SETTINGS = { ...SERVER, ...SCHEDULING, ...STORAGE, ...NODE, ...LOGGING };
+export const SETTINGS = {
+  ...SERVER,
+  ...SECURITY,
+  ...SCHEDULING,
+  ...STORAGE,
+  ...JOINING,
+  ...NODE,
+  ...SESSION_FEATURES,
+  ...LOGGING,
+};
 
 type Settings = typeof SETTINGS;
 
@@ -14,6 +26,6 @@ export type Config = {
   readonly [Name in keyof Settings]:
     | ReturnType<Settings[Name]['type']['parse']>
     | (Settings[Name] extends { default: unknown } ? never : undefined);
-};
+} & { readonly warnings: readonly string[] };
 
 export const ALL_SETTINGS: readonly Setting[] = Object.values(SETTINGS);

@@ -12,6 +12,7 @@ const DRIVER_KEYS = ['display-name', 'stereotype', 'max-sessions', 'webdriver-ex
 /** Tables in a file; `key=value` words on the command line. */
 export const driverConfigurations: ValueType<readonly DriverConfiguration[]> = {
   placeholder: '<key=value...>',
+  addsUp: true,
   isList: true,
   parse(raw) {
     const entries = [raw].flat();
@@ -23,9 +24,16 @@ export const driverConfigurations: ValueType<readonly DriverConfiguration[]> = {
 /** A flat list that alternates a slot count and a stereotype. */
 export const relayConfigs: ValueType<readonly RelayConfig[]> = {
   placeholder: '<max-sessions=N stereotype=JSON...>',
+  addsUp: true,
   isList: true,
   parse(raw) {
-    const entries = [raw].flat().map((entry) => withoutKey(entry));
+    const entries = [raw]
+      .flat()
+      .flatMap((entry) =>
+        isJsonObject(entry) && 'stereotype' in entry
+          ? [entry['max-sessions'], entry.stereotype]
+          : [withoutKey(entry)],
+      );
     if (entries.length % 2 !== 0) throw new ValueError('expected pairs of a slot count and a stereotype');
     return Array.from({ length: entries.length / 2 }, (_, index) =>
       inPart(`pair ${index + 1}`, () => ({
@@ -35,6 +43,8 @@ export const relayConfigs: ValueType<readonly RelayConfig[]> = {
     );
   },
 };
+
+export const capabilities: ValueType<Capabilities> = { placeholder: '<json>', parse: stereotype };
 
 function withoutKey(entry: unknown): unknown {
   return typeof entry === 'string' ? entry.replace(/^(?:max-sessions|stereotype)=/, '') : entry;

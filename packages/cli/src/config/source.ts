@@ -1,4 +1,4 @@
-import { flagOf, type Setting, variableOf } from './setting.js';
+import { flagOf, type Role, type Setting, variablesOf } from './setting.js';
 
 /** A place that may hold a setting's raw value. `origin` names it in errors. */
 export type Source = (setting: Setting) => { readonly raw: unknown; readonly origin: string } | undefined;
@@ -12,9 +12,9 @@ export function flagSource(values: ReadonlyMap<string, unknown>): Source {
 }
 
 /** An empty variable counts as unset, as templates leave them. */
-export function environmentSource(env: NodeJS.ProcessEnv): Source {
+export function environmentSource(env: NodeJS.ProcessEnv, role: Role): Source {
   return (setting) => {
-    const origin = variableOf(setting);
-    return env[origin] ? { raw: env[origin], origin } : undefined;
+    const origin = variablesOf(setting, role).find((name) => env[name]);
+    return origin === undefined ? undefined : { raw: env[origin], origin };
   };
 }

@@ -8,6 +8,8 @@ export interface ValueType<T> {
   readonly placeholder: string;
   /** A list takes a repeated flag as all its values. Otherwise the last one counts. */
   readonly isList?: boolean;
+  /** Its values from all sources add up, as Selenium Grid's lists do. Otherwise the best source's count. */
+  readonly addsUp?: boolean;
   /** Takes what a flag, a variable or a file holds, so numbers and booleans may be text. */
   parse(raw: unknown): T;
 }
@@ -26,6 +28,58 @@ export function text(name: string): ValueType<string> {
     },
   };
 }
+
+export const anything: ValueType<unknown> = { placeholder: '[value]', parse: (raw) => raw };
+
+/** Empty stands for none, as in Selenium Grid. It is never shown. */
+export const password: ValueType<string | undefined> = {
+  placeholder: '<password>',
+  parse(raw) {
+    if (typeof raw !== 'string' && typeof raw !== 'number') throw new ValueError('expected some text');
+    return String(raw) || undefined;
+  },
+};
+
+export const headerSecret: ValueType<string | undefined> = {
+  placeholder: '<secret>',
+  parse(raw) {
+    const secret = password.parse(raw)?.trim();
+    if (secret && !/^[ -~]+$/.test(secret))
+      throw new ValueError('expected printable ASCII, since it travels in a header');
+    return secret || undefined;
+  },
+};
+
+/** With a slash in front and none behind. Empty for the root. */
+export const urlPath: ValueType<string> = {
+  placeholder: '<path>',
+  parse(raw) {
+    const path = String(raw).trim().replace(/^\/*/, '/').replace(/\/+$/, '');
+    if (typeof raw === 'string' && /^(?:\/[\w~%-][\w.~%-]*)*$/.test(path)) return path;
+    throw mismatch('a path such as /selenium', raw);
+  },
+};
+
+export const origin: ValueType<string> = {
+  placeholder: '<origin>',
+  parse(raw) {
+    const given = String(raw).trim().toLowerCase().replace(/\/$/, '');
+    if (given === '*' || /^[\w+.-]+:\/\/[^\s/]+$/.test(given)) return given;
+    throw mismatch('an origin such as https://example.com', raw);
+  },
+};
+
+/** A host, with or without a scheme and a port. */
+export const looseAddress: ValueType<{ scheme?: string; host: string; port?: number }> = {
+  placeholder: '<url>',
+  parse(raw) {
+    const [, scheme, host, digits] =
+      /^(?:(\w+):\/\/)?(?:[^/]*@)?([\w.*-]+|\[[\da-f:.]+\])(?::(\d+))?(?:\/.*)?$/i.exec(String(raw).trim()) ??
+      [];
+    if (host === undefined) throw new ValueError('expected a host or a URL');
+    return { scheme, host, port: digits === undefined ? undefined : port.parse(digits) };
+  },
+};
 
 /** Fit for a Kafka topic. */
 export const name: ValueType<string> = {
@@ -78,14 +132,16 @@ export const boolean: ValueType<boolean> = {
   },
 };
 
-/** One of the names, in any case, each standing for a value. */
+/** One of the names, in any case, each standing for a value. A Java class is known without its package. */
 export function choice<const T>(name: string, values: Readonly<Record<string, T>>): ValueType<T> {
   return {
     placeholder: `<${name}>`,
     parse(raw) {
-      const found = Object.entries(values).find(
-        ([key]) => key.toLowerCase() === String(raw).trim().toLowerCase(),
-      );
+      const given = String(raw)
+        .trim()
+        .toLowerCase()
+        .replace(/^org\.openqa\.[\w.]*\./, '');
+      const found = Object.entries(values).find(([key]) => key.toLowerCase() === given);
       if (!found) throw mismatch(`one of ${Object.keys(values).join(', ')}`, raw);
       return found[1];
     },
@@ -113,7 +169,7 @@ export const hostAndPort: ValueType<string> = {
 };
 
 /** An array, a repeated flag, or text with commas. */
-export function listOf<T>(item: ValueType<T>): ValueType<readonly T[]> {
+export function listOf<T>(item: ValueType<T>): ValueType<readonly NonNullable<T>[]> {
   return {
     placeholder: item.placeholder,
     isList: true,
@@ -121,7 +177,7 @@ export function listOf<T>(item: ValueType<T>): ValueType<readonly T[]> {
       [raw]
         .flat()
         .flatMap((entry) => (typeof entry === 'string' ? entry.split(',') : [entry]))
-        .map((entry) => item.parse(entry)),
+        .flatMap((entry) => item.parse(typeof entry === 'string' ? entry.trim() : entry) ?? []),
   };
 }
 

@@ -1,7 +1,6 @@
-import { type HttpHandler, type HttpServer, type Routable, serve } from '@wdgrid/http';
+import { type HttpHandler, type HttpServer, type ServeOptions, serve } from '@wdgrid/http';
 import type { Logger } from 'pino';
 import { isPortInUse, listenError } from './listen.js';
-import { reachableUrl } from './own-address.js';
 
 /** How long replies that are still being sent may take once the port has closed. */
 const SEND_GRACE_MS = 5_000;
@@ -12,9 +11,9 @@ const SEND_GRACE_MS = 5_000;
  */
 export class FrontDoor {
   #server: HttpServer | undefined;
-  #routes: Routable | undefined;
-  #onOpen: (routes: Routable) => void = () => {};
-  readonly #opened = new Promise<Routable>((resolve) => {
+  #routes: HttpHandler | undefined;
+  #onOpen: (routes: HttpHandler) => void = () => {};
+  readonly #opened = new Promise<HttpHandler>((resolve) => {
     this.#onOpen = resolve;
   });
   #wave: { count: number; onEmpty?: () => void } = { count: 0 };
@@ -31,12 +30,18 @@ export class FrontDoor {
   }
 
   /** Takes the first of `tries` ports that is free, and returns its URL. */
-  async listen(options: { host: string; port: number; tries?: number; logger: Logger }): Promise<string> {
-    const { host, port, tries = 1, logger } = options;
+  async listen(options: {
+    host: string;
+    port: number;
+    tries?: number;
+    tls: ServeOptions['tls'];
+    logger: Logger;
+  }): Promise<string> {
+    const { host, port, tls, tries = 1, logger } = options;
     const onError = (error: unknown) => logger.error({ err: error }, 'A request failed');
     try {
-      this.#server = await serve(this.#handle, { host, port, onError });
-      return reachableUrl(this.#server.url);
+      this.#server = await serve(this.#handle, { host, port, tls, onError });
+      return this.#server.url;
     } catch (error) {
       if (tries > 1 && isPortInUse(error))
         return this.listen({ ...options, port: port + 1, tries: tries - 1 });
@@ -44,7 +49,7 @@ export class FrontDoor {
     }
   }
 
-  open(routes: Routable): void {
+  open(routes: HttpHandler): void {
     this.#routes = routes;
     this.#onOpen(routes);
   }
@@ -68,7 +73,7 @@ export class FrontDoor {
     const wave = this.#wave;
     wave.count++;
     try {
-      const response = await (this.#routes ?? (await this.#opened)).execute(request);
+      const response = await (this.#routes ?? (await this.#opened))(request);
       return this.#isClosing && response.status !== 101
         ? response.setHeader('Connection', 'close')
         : response;

@@ -1,10 +1,15 @@
 import { systemClock, within } from '@wdgrid/engine';
-import { AgentServer, gatewayRoutes } from '@wdgrid/gateway';
+import { AgentServer } from '@wdgrid/gateway';
 import type { Logger } from 'pino';
+import { grpcPortOf } from '../config/grpc-addresses.js';
 import type { Config } from '../config/settings.js';
-import { FrontDoor } from './front-door.js';
-import { listenError } from './listen.js';
-import { awaitHandover, DEFAULT_PORT, openGrid } from './open-grid.js';
+import { listenHostOf } from '../doors/access.js';
+import { listenError } from '../doors/listen.js';
+import { openDoor } from '../doors/open-door.js';
+import { readPem } from '../doors/tls.js';
+import { UsageError } from '../usage-error.js';
+import { awaitHandover, openGrid } from './open-grid.js';
+import { serveGateway } from './serve-gateway.js';
 import { aborted, Resources, type Service } from './service.js';
 
 /** How long commands and starts in flight may take once the gateway is stopping. */
@@ -13,21 +18,25 @@ const FINISH_LIMIT_MS = 25_000;
 /** A gateway that agents dial. Its sessions outlive it. */
 export function startGateway(config: Config, logger: Logger): Promise<Service> {
   return Resources.during(async (resources) => {
-    const { host, grpcPort } = config;
-    const door = new FrontDoor();
-    const url = await door.listen({ host, port: config.port ?? DEFAULT_PORT, logger });
-    resources.add(() => door.close());
+    const entrance = await openDoor(config, 'gateway', logger, resources);
+    const { door, url, tls } = entrance;
 
-    const agents = await AgentServer.bind(host, grpcPort).catch((error: unknown) => {
-      throw listenError(error, host, grpcPort, '--grpc-port');
-    });
+    const [host, grpcPort] = [listenHostOf(config), grpcPortOf(config)];
+    const clientCa = await readPem('agent-ca', config.agentCa);
+    if (clientCa && !tls) throw new UsageError('agent-ca needs https-certificate');
+    const agents = await AgentServer.bind(host, grpcPort, tls && { ...tls, clientCa }).catch(
+      (error: unknown) => {
+        throw listenError(error, host, grpcPort, '--grpc-port');
+      },
+    );
     resources.add(() => agents.close());
 
     const agentAddress = config.grpcAddress ?? `${new URL(url).hostname}:${agents.port}`;
     const grid = await openGrid(config, { uri: url, agentAddress }, logger, resources);
-    agents.acceptAgents({ grid, logger, nodeTimeoutMs: Math.round(config.nodeTimeout * 1000) });
+    const nodeTimeoutMs = Math.round(config.nodeTimeout * 1000);
+    agents.acceptAgents({ grid, logger, nodeTimeoutMs, secret: config.registrationSecret });
 
-    door.open(gatewayRoutes({ grid, role: 'Router', logger, isStopping: () => door.isClosing }));
+    await serveGateway({ config, grid, entrance, role: 'Router', logger }, resources);
     logger.info(
       { url, agentAddress },
       `Gateway is ready at ${url}; agents join with --gateway ${agentAddress}`,

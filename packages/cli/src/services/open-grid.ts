@@ -7,8 +7,6 @@ import type { Config } from '../config/settings.js';
 import { openLog } from './open-log.js';
 import { aborted, type Resources } from './service.js';
 
-export const DEFAULT_PORT = 4444;
-
 const CLUSTER_SHUTDOWN_DELAY = 3;
 
 /** Gives a load balancer the time to see that `/readyz` is false, and send its clients elsewhere. */
@@ -33,6 +31,7 @@ export async function openGrid(
       logger,
       clock: systemClock,
       newId: randomUUID,
+      policy: { matches: config.slotMatcher, select: config.slotSelector },
       snapshotEvery: config.snapshotEvery,
       nodeTimeoutMs: Math.round(config.nodeTimeout * 1000),
       sessionRequestTimeoutMs: Math.round(config.sessionRequestTimeout * 1000),

@@ -1,23 +1,48 @@
-import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type EventLog, FileLog } from '@wdgrid/engine';
+import { type EventLog, FileLog, FileTraces, systemClock, TraceWriter } from '@wdgrid/engine';
 import type { KafkaAccess } from '@wdgrid/engine/kafka';
 import type { Logger } from 'pino';
 import type { Config } from '../config/settings.js';
+import { readKeyPair, readPem } from '../doors/tls.js';
 import { messageOf, UsageError } from '../usage-error.js';
 import { dataDirOf } from './data-dir.js';
 
-const DAY_MS = 24 * 60 * 60 * 1000;
+const retentionOf = (days: number, megabytes: number) => ({
+  maxAgeMs: days * 86_400_000,
+  maxBytes: megabytes * 2 ** 20,
+});
+const traceRetentionOf = (config: Config) => retentionOf(config.traceRetentionDays, config.traceRetentionMb);
 
 export async function openLog(config: Config, logger: Logger): Promise<EventLog> {
-  const retention = { maxAgeMs: config.retentionDays * DAY_MS, maxBytes: config.retentionMb * 2 ** 20 };
+  const retention = retentionOf(config.retentionDays, config.retentionMb);
   if (config.kafka.length === 0)
     return FileLog.open({ dir: join(dataDirOf(config), 'log'), retention, logger });
 
   const { gridName, kafkaReplicationFactor: replicationFactor } = config;
   const access = await kafkaAccess(config);
   const { KafkaLog } = await import('@wdgrid/engine/kafka');
-  return KafkaLog.open({ access, gridName, replicationFactor, retention, logger });
+  return KafkaLog.open({
+    access,
+    gridName,
+    replicationFactor,
+    retention,
+    traceRetention: traceRetentionOf(config),
+    logger,
+  });
+}
+
+/** Open the log first: it holds the folder's lock, or creates the topics. */
+export async function openTraces(config: Config, logger: Logger): Promise<TraceWriter | undefined> {
+  if (!config.traces) return undefined;
+  if (config.kafka.length > 0) {
+    const { KafkaTraces } = await import('@wdgrid/engine/kafka');
+    return new TraceWriter(new KafkaTraces(await kafkaAccess(config), config.gridName), systemClock, logger);
+  }
+  const store = new FileTraces(join(dataDirOf(config), 'traces'), traceRetentionOf(config));
+  await store
+    .applyRetention()
+    .catch((error: unknown) => logger.warn(`Could not remove old traces: ${messageOf(error)}`));
+  return new TraceWriter(store, systemClock, logger);
 }
 
 export async function kafkaAccess(config: Config): Promise<KafkaAccess> {
@@ -25,25 +50,12 @@ export async function kafkaAccess(config: Config): Promise<KafkaAccess> {
   const given = [mechanism, username, password].filter((part) => part !== undefined);
   if (given.length % 3 !== 0)
     throw new UsageError('kafka-sasl, kafka-username and kafka-password go together');
-  if ((config.kafkaCertificate === undefined) !== (config.kafkaPrivateKey === undefined)) {
-    throw new UsageError('kafka-certificate and kafka-private-key go together');
-  }
 
   const ca = await readPem('kafka-ca', config.kafkaCa);
-  const cert = await readPem('kafka-certificate', config.kafkaCertificate);
-  const key = await readPem('kafka-private-key', config.kafkaPrivateKey);
+  const pair = await readKeyPair('kafka', config.kafkaCertificate, config.kafkaPrivateKey);
   return {
     brokers,
-    tls: config.kafkaTls || ca || cert ? { ca, cert, key } : undefined,
+    tls: config.kafkaTls || ca || pair ? { ca, ...pair } : undefined,
     sasl: mechanism && username && password ? { mechanism, username, password } : undefined,
   };
-}
-
-export async function readPem(setting: string, file: string | undefined): Promise<Buffer | undefined> {
-  if (file === undefined) return undefined;
-  const content = await readFile(file).catch((error: unknown) => {
-    throw new UsageError(`Cannot read ${setting}: ${messageOf(error)}`);
-  });
-  if (!content.includes('-----BEGIN ')) throw new UsageError(`${setting}: ${file} is not a PEM file`);
-  return content;
 }

@@ -1,12 +1,12 @@
 import { arch, availableParallelism, release, type } from 'node:os';
 import { systemClock } from '@wdgrid/engine';
-import { createSlotPools, type DriverOptions, LocalNode, watchHealth } from '@wdgrid/node-agent';
+import { createSlotPools, equip, LocalNode, watchHealth } from '@wdgrid/node-agent';
 import { describeBrowser } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { Config } from '../config/settings.js';
-import { UsageError } from '../usage-error.js';
 import { VERSION } from '../version.js';
 import { dataDirOf } from './data-dir.js';
+import { driverOptionsOf } from './driver-options.js';
 import { claimNodeFolder } from './node-folder.js';
 import { aborted, type Resources } from './service.js';
 
@@ -17,21 +17,13 @@ export async function openNode(
   parentLogger: Logger,
   resources: Resources,
 ): Promise<LocalNode> {
-  const relay = relayOf(config);
+  const drivers = driverOptionsOf(config);
   const { nodeId, incarnation, sessionsDir, lock } = await claimNodeFolder(dataDirOf(config), parentLogger);
   resources.add(() => lock.release());
 
   const logger = parentLogger.child({ nodeId });
   const maxSessions = maxSessionsOf(config, logger);
-  const { detectDrivers, driverConfigurations } = config;
-  const pools = await createSlotPools({
-    detectDrivers,
-    driverConfigurations,
-    relay,
-    maxSessions,
-    sessionsDir,
-    logger,
-  });
+  const pools = await createSlotPools({ ...drivers, maxSessions, sessionsDir, logger });
   resources.add(() => Promise.all(pools.map((pool) => pool.close?.())));
   for (const { stereotype, count } of pools) {
     logger.info(`Offering ${describeBrowser(stereotype)} in ${count} ${count === 1 ? 'slot' : 'slots'}`);
@@ -41,12 +33,13 @@ export async function openNode(
     identity: {
       nodeId,
       incarnation,
-      uri,
+      uri: config.externalUrl ? new URL(config.externalUrl).origin : uri,
       version: VERSION,
       os: { name: type(), arch: arch(), version: release() },
     },
-    pools,
+    pools: pools.map((pool) => equip(pool, config)),
     maxSessions,
+    sessionLimit: config.drainAfterSessionCount,
     sessionTimeoutMs: Math.round(config.sessionTimeout * 1000),
     maxDurationMs: Math.round(config.maxDuration * 1000),
     clock: systemClock,
@@ -73,15 +66,4 @@ function maxSessionsOf({ maxSessions, overrideMaxSessions }: Config, logger: Log
     `max-sessions is capped at ${cpus}, the number of CPUs. Set override-max-sessions to run ${maxSessions}`,
   );
   return cpus;
-}
-
-function relayOf({
-  relayUrl: url,
-  relayStatusEndpoint: statusEndpoint,
-  relayConfigs: configs,
-}: Config): DriverOptions['relay'] {
-  if (url === undefined && configs.length === 0) return undefined;
-  if (url === undefined) throw new UsageError('[relay] has configs but no url');
-  if (configs.length === 0) throw new UsageError('[relay] has a url but no configs');
-  return { url, statusEndpoint, configs };
 }

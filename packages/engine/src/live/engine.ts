@@ -11,6 +11,7 @@ import type { ManagedNode } from './managed-node.js';
 import { Membership } from './membership.js';
 import { NodeLinks } from './node-links.js';
 import { NodeWatchdog } from './node-watchdog.js';
+import { Operations } from './operations.js';
 import { Scheduler } from './scheduler.js';
 import { SessionLocator } from './session-locator.js';
 import { type CreatedSession, type RequestOptions, SessionRequests } from './session-requests.js';
@@ -30,6 +31,7 @@ export interface EngineOptions extends RequestOptions {
 export class Engine<Node extends ManagedNode> {
   readonly gatewayId: string;
   readonly state: GridState;
+  readonly operations: Operations;
   /** Rejects if the engine cannot go on, because its log is damaged or from a newer release. */
   readonly running: Promise<void>;
 
@@ -65,6 +67,7 @@ export class Engine<Node extends ManagedNode> {
     this.gatewayId = journal.author;
     this.state = journal.state;
     this.running = journal.following;
+    this.operations = new Operations(journal, options.clock);
 
     // Listeners run in this order: a node is told to stop a session before its slot is given away.
     journal.subscribe((step) => logActivity(options.logger, step));
@@ -78,6 +81,7 @@ export class Engine<Node extends ManagedNode> {
     this.#scheduler = new Scheduler({
       journal,
       clock,
+      policy: options.policy,
       isWanted: (requestId) => this.#requests.has(requestId),
       isLinked: (nodeId) => this.#links.get(nodeId) !== undefined,
     });

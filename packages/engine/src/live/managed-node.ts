@@ -14,5 +14,6 @@ export interface ManagedNode {
   newSession(order: StartSession): Promise<StartOutcome>;
   stop(order: StopSession): void;
   confirm(query: ConfirmSession): void;
+  drain(): void;
   subscribe(listener: (report: NodeReport) => void): () => void;
 }

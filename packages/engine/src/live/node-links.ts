@@ -6,6 +6,7 @@ import type { Change } from '../state/actor-registry.js';
 import { MAX_EVENT_BYTES } from '../state/format.js';
 import type { Step } from '../state/step.js';
 import type { ManagedNode } from './managed-node.js';
+import { adoptOwnSessions, endIfStranded, isOwnSession } from './own-sessions.js';
 
 interface Link<Node> {
   readonly node: Node;
@@ -84,9 +85,9 @@ export class NodeLinks<Node extends ManagedNode> {
 
   async #announce(link: Link<Node>): Promise<void> {
     const status = link.node.getStatus();
-    const linked = this.#journal.propose({ $case: 'nodeLinked', value: { node: status.node } });
+    void this.#journal.propose({ $case: 'nodeLinked', value: { node: status.node } });
     this.#recordStatus(link, status);
-    await linked;
+    await this.#journal.settled();
     const node = this.#journal.state.nodes.getLive(link.nodeId);
     for (const session of node ? this.#journal.state.sessionsOn(node) : []) this.#enforce(session);
   }
@@ -108,7 +109,9 @@ export class NodeLinks<Node extends ManagedNode> {
     }
   }
 
-  #recordStatus(link: Link<Node>, { draining, fault, healthRevision: revision }: NodeStatus): void {
+  #recordStatus(link: Link<Node>, status: NodeStatus): void {
+    const { draining, fault, healthRevision: revision } = status;
+    adoptOwnSessions(this.#journal, link.node, status);
     const node = referenceTo(link);
     if (draining) void this.#journal.propose({ $case: 'nodeDrainStarted', value: node });
     else if (revision > 0) {
@@ -121,10 +124,11 @@ export class NodeLinks<Node extends ManagedNode> {
 
   #recordEnding(link: Link<Node>, { lease, reason, detail, ageMs }: SessionEnding): void {
     const session = this.#placedOn(link, lease);
-    // One that is still starting in the log is asked after again once it runs.
-    if (!session || session.phase === 'starting') return;
+    // One that is still starting in the log is asked after again once it runs, unless no gateway awaits its start.
+    if (!session || (session.phase === 'starting' && !isOwnSession(session))) return;
     const { requestId, attempt } = session;
     const value = { requestId, attempt, reason: redactText(reason), detail: redactText(detail), ageMs };
+    if (session.phase === 'starting') void this.#journal.propose({ $case: 'sessionStopRequested', value });
     void this.#journal.propose({ $case: 'sessionEnded', value });
   }
 
@@ -149,10 +153,15 @@ export class NodeLinks<Node extends ManagedNode> {
     };
   }
 
-  #onStep({ event, sessions }: Step): void {
+  #onStep({ event, nodes, sessions }: Step): void {
+    for (const { nodeId, incarnation, phase } of nodes.map(({ after }) => after)) {
+      const link = phase === 'draining' ? this.#links.get(nodeId) : undefined;
+      if (link?.incarnation === incarnation && !link.node.getStatus().draining) link.node.drain();
+    }
     const endedByNode = event?.body?.$case === 'sessionEnded' || event?.body?.$case === 'sessionStartFailed';
     for (const change of sessions) {
       this.#enforce(change.after);
+      endIfStranded(this.#journal, change);
       if (!endedByNode) this.#stopIfEvicted(change);
     }
   }
@@ -161,8 +170,8 @@ export class NodeLinks<Node extends ManagedNode> {
     if (!holdsSlot(session)) return;
     const node = this.get(session.placement.nodeId);
     const lease = leaseOf(session);
-    if (session.phase === 'running') node?.confirm({ lease });
-    else if (session.phase === 'stopping') node?.stop({ lease, ...this.#whyReleased(lease) });
+    if (session.phase === 'stopping') node?.stop({ lease, ...this.#whyReleased(lease) });
+    else if (session.phase === 'running' || isOwnSession(session)) node?.confirm({ lease });
   }
 
   /** The log can give up on a node that this gateway has just reached again. */

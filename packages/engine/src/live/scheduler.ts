@@ -2,6 +2,7 @@ import type { SlotClaimed } from '@wdgrid/proto';
 import type { Cancel, Clock } from '../clock.js';
 import type { Journal } from '../journal/journal.js';
 import { plan } from '../scheduling/plan.js';
+import type { SchedulingPolicy } from '../scheduling/policy.js';
 
 /** How long a free slot is kept for another gateway's earlier request. That gateway may be dead. */
 const PATIENCE_MS = 400;
@@ -9,6 +10,7 @@ const PATIENCE_MS = 400;
 export interface SchedulerOptions {
   readonly journal: Journal;
   readonly clock: Clock;
+  readonly policy?: SchedulingPolicy;
   /** Whether a client still waits here for this request. */
   isWanted(requestId: string): boolean;
   isLinked(nodeId: string): boolean;
@@ -56,6 +58,7 @@ export class Scheduler {
     const isOurs = (gatewayId: string) => gatewayId === journal.author;
     const planned = plan(journal.state, {
       inFlight: this.#inFlight,
+      policy: this.#options.policy,
       isClaimable: ({ gatewayId, requestId }) =>
         isOurs(gatewayId) ? isWanted(requestId) : !this.#passedOver.has(gatewayId),
       canReach: (gatewayId, { links, nodeId }) =>

@@ -1,13 +1,20 @@
 import type { EndReason, StartOutcome } from '@wdgrid/proto';
-import { type Capabilities, redactCapabilities, redactText, type WebDriverError } from '@wdgrid/webdriver';
+import {
+  type Capabilities,
+  notCreated,
+  redactCapabilities,
+  redactText,
+  type WebDriverError,
+} from '@wdgrid/webdriver';
 import type { Cancel, Clock } from '../clock.js';
 import type { Journal } from '../journal/journal.js';
 import { holdsSlot, leaseOf, type Session } from '../machines/session-machine.js';
 import { explainUnsupported } from '../scheduling/explain-wait.js';
+import type { SchedulingPolicy } from '../scheduling/policy.js';
 import { MAX_EVENT_BYTES } from '../state/format.js';
 import type { ManagedNode } from './managed-node.js';
 import type { NodeLinks } from './node-links.js';
-import { endingError, explainTimeout, notCreated } from './start-errors.js';
+import { endingError, explainTimeout } from './start-errors.js';
 
 /** How many requests may wait in the grid, and how many events for a log that is down. */
 export const MAX_WAITING = 50_000;
@@ -15,6 +22,7 @@ export const MAX_WAITING = 50_000;
 export interface RequestOptions {
   readonly sessionRequestTimeoutMs: number;
   readonly rejectUnsupportedCaps: boolean;
+  readonly policy?: SchedulingPolicy;
   readonly clock: Clock;
   newId(): string;
 }
@@ -81,7 +89,11 @@ export class SessionRequests {
     return new Promise((resolve, reject) => {
       const onAbort = () => this.#abandon(waiter, 'client-gone', '');
       const cancelTimer: Cancel = clock.after(sessionRequestTimeoutMs, () => {
-        this.#abandon(waiter, 'queue-timeout', explainTimeout(this.#journal, waiter.requestId));
+        this.#abandon(
+          waiter,
+          'queue-timeout',
+          explainTimeout(this.#journal, waiter.requestId, this.#options.policy?.matches),
+        );
       });
       const waiter: Waiter = {
         requestId: '',
@@ -160,7 +172,7 @@ export class SessionRequests {
   #rejectIfUnsupported(waiter: Waiter, session: Session): void {
     // No node will ever match an empty request, so waiting could not help it.
     if (!this.#options.rejectUnsupportedCaps && session.alternatives.length > 0) return;
-    const explanation = explainUnsupported(this.#journal.state, session);
+    const explanation = explainUnsupported(this.#journal.state, session, this.#options.policy?.matches);
     if (explanation !== undefined) this.#abandon(waiter, 'unsupported', explanation);
   }
 

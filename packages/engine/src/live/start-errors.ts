@@ -1,15 +1,8 @@
 import type { Ending, StartFailure } from '@wdgrid/proto';
-import { WebDriverError } from '@wdgrid/webdriver';
+import { notCreated, type SlotMatcher, type WebDriverError } from '@wdgrid/webdriver';
 import type { Journal } from '../journal/journal.js';
 import type { Session } from '../machines/session-machine.js';
 import { explainWait } from '../scheduling/explain-wait.js';
-
-// Messages open as Selenium Grid's do, because people's tooling looks for those words.
-const PREFIX = 'Could not start a new session.';
-
-export function notCreated(message: string): WebDriverError {
-  return new WebDriverError('session not created', `${PREFIX} ${message}`);
-}
 
 /** What a client is told when its request ends without a session. */
 export function endingError(
@@ -27,10 +20,12 @@ export function endingError(
     case 'gateway-lost':
       return notCreated('The gateway is shutting down');
     case 'start-failed':
-      return new WebDriverError(
+      return notCreated(
+        `Error while creating session with the driver service. ${detail} (node ${node}${tries})`,
         failure?.error === 'invalid argument' ? 'invalid argument' : 'session not created',
-        `${PREFIX} Error while creating session with the driver service. ${detail} (node ${node}${tries})`,
       );
+    case 'killed':
+      return notCreated(node ? `The request ended as killed: ${detail} (node ${node}${tries})` : detail);
     default:
       return notCreated(
         `The request ended as ${reason}${detail && `: ${detail}`}${node ? ` (node ${node}${tries})` : ''}`,
@@ -39,11 +34,11 @@ export function endingError(
 }
 
 /** What a request was waiting for when its time ran out. */
-export function explainTimeout(journal: Journal, requestId: string): string {
+export function explainTimeout(journal: Journal, requestId: string, matches?: SlotMatcher): string {
   const session = journal.state.sessions.get(requestId);
   if (journal.fault || !session) return `The grid cannot start sessions: ${journal.whyStalled()}`;
   if (session.placement) return `Its browser was still starting on ${session.placement.nodeUri}`;
   const failure = session.failures.at(-1);
-  const wait = explainWait(journal.state, session);
+  const wait = explainWait(journal.state, session, matches);
   return failure ? `${wait}. An earlier start failed: ${failure.message || 'its node went away'}` : wait;
 }

@@ -2,7 +2,7 @@ import type { OsInfo } from '@wdgrid/proto';
 import type { Capabilities } from '@wdgrid/webdriver';
 import { and, assertEvent, assign, type StateValue, setup, stateIn } from 'xstate';
 
-export type NodePhase = 'up' | 'quarantined' | 'draining' | 'unreachable' | 'lost' | 'gone';
+export type NodePhase = 'up' | 'quarantined' | 'draining' | 'removed' | 'unreachable' | 'lost' | 'gone';
 
 export interface SlotGroup {
   readonly stereotype: Capabilities;
@@ -18,6 +18,10 @@ export interface NodeContext {
   readonly maxSessions: number;
   readonly sessionTimeoutMs: number;
   readonly slotGroups: readonly SlotGroup[];
+  /** It was registered by its URI. */
+  readonly polled?: true;
+  /** How many more sessions it will run, counting those that it has now. Absent for no limit. */
+  readonly sessionsLeft?: number;
   /** The gateways that have a link to the node. */
   readonly links: readonly string[];
   /** The offset at which a link last broke. */
@@ -39,7 +43,8 @@ export type NodeEvent =
   | { type: 'healthChanged'; revision: number; fault: string }
   | { type: 'drainStarted' }
   | { type: 'claimed'; gatewayId: string; slot: number; requestId: string; at: number }
-  | { type: 'released'; slot: number }
+  | { type: 'released'; slot: number; hadStarted: boolean }
+  | { type: 'removed' }
   | { type: 'timedOut'; unlinkedOffset: number }
   | { type: 'left' };
 
@@ -85,7 +90,10 @@ export const nodeMachine = setup({
     vacate: assign(({ context, event }) => {
       assertEvent(event, 'released');
       const { [event.slot]: _released, ...occupants } = context.occupants;
-      return { occupants };
+      if (context.sessionsLeft === undefined || !event.hadStarted) return { occupants };
+      // Its cap shrinks with what is left, so no gateway sends it a start that it would have to refuse.
+      const sessionsLeft = context.sessionsLeft - 1;
+      return { occupants, sessionsLeft, maxSessions: Math.min(context.maxSessions, sessionsLeft) };
     }),
     clear: assign({ links: [], slotGroups: [], occupants: {}, lastClaims: {} }),
   },
@@ -126,6 +134,7 @@ export const nodeMachine = setup({
         },
         duty: {
           initial: 'up',
+          on: { removed: '.removed' },
           states: {
             up: {
               on: {
@@ -154,6 +163,7 @@ export const nodeMachine = setup({
               },
             },
             draining: {},
+            removed: {},
           },
         },
       },

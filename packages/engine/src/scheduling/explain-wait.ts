@@ -1,4 +1,4 @@
-import { explainNoMatch } from '@wdgrid/webdriver';
+import { explainNoMatch, slotMatches } from '@wdgrid/webdriver';
 import { type GridNode, sessionCount } from '../machines/node-machine.js';
 import type { Session } from '../machines/session-machine.js';
 import type { GridState } from '../state/grid-state.js';
@@ -9,17 +9,27 @@ const MAX_NODES_NAMED = 3;
 type Request = Pick<Session, 'alternatives'>;
 
 /** Names the capability at fault, or returns nothing if some node could serve the request now or later. */
-export function explainUnsupported(state: GridState, request: Request): string | undefined {
-  const nodes = [...state.nodes.live()].filter((node) => node.phase !== 'draining');
-  if (nodes.some((node) => supports(node, request))) return undefined;
+export function explainUnsupported(
+  state: GridState,
+  request: Request,
+  matches = slotMatches,
+): string | undefined {
+  const nodes = [...state.nodes.live()].filter(
+    (node) => node.phase !== 'draining' && node.phase !== 'removed',
+  );
+  if (nodes.some((node) => supports(node, request, matches))) return undefined;
   const stereotypes = nodes.flatMap((node) => node.slotGroups.map(({ stereotype }) => stereotype));
   return explainNoMatch(request.alternatives, stereotypes);
 }
 
 /** Why a queued request has no slot. */
-export function explainWait(state: GridState, request: Request & Pick<Session, 'gatewayId'>): string {
-  const suitable = [...state.nodes.live()].filter((node) => supports(node, request));
-  if (suitable.length === 0) return explainUnsupported(state, request) ?? '';
+export function explainWait(
+  state: GridState,
+  request: Request & Pick<Session, 'gatewayId'>,
+  matches = slotMatches,
+): string {
+  const suitable = [...state.nodes.live()].filter((node) => supports(node, request, matches));
+  if (suitable.length === 0) return explainUnsupported(state, request, matches) ?? '';
   const named = suitable
     .slice(0, MAX_NODES_NAMED)
     .map((node) => `${node.uri} is ${condition(node, request.gatewayId)}`);

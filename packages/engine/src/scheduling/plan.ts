@@ -1,14 +1,16 @@
 import type { SlotClaimed } from '@wdgrid/proto';
-import { slotMatches } from '@wdgrid/webdriver';
+import type { SlotMatcher } from '@wdgrid/webdriver';
 import type { GridNode } from '../machines/node-machine.js';
 import type { Session } from '../machines/session-machine.js';
 import type { GridState } from '../state/grid-state.js';
-import { type Candidate, defaultSlotSelector } from './slot-selector.js';
+import { DEFAULT_POLICY, type SchedulingPolicy } from './policy.js';
+import type { Candidate } from './slot-selector.js';
 import { Vacancies } from './vacancies.js';
 
 export interface PlanOptions {
   /** Claims that are on their way through the log, by request id. */
   readonly inFlight: ReadonlyMap<string, SlotClaimed>;
+  readonly policy?: SchedulingPolicy;
   isClaimable(session: Session): boolean;
   canReach(gatewayId: string, node: GridNode): boolean;
 }
@@ -20,6 +22,7 @@ export interface PlannedClaim {
 
 /** Gives free slots to the whole grid's queue in order of arrival, passing over what nothing fits. */
 export function plan(state: GridState, options: PlanOptions): PlannedClaim[] {
+  const { policy = DEFAULT_POLICY } = options;
   const planned: PlannedClaim[] = [];
   if (state.waitingCount === 0) return planned;
   const vacancies = new Vacancies(state.nodes.live());
@@ -31,7 +34,12 @@ export function plan(state: GridState, options: PlanOptions): PlannedClaim[] {
     if (!options.isClaimable(session)) continue;
 
     const reachable = (node: GridNode) => options.canReach(session.gatewayId, node);
-    const claim = chooseSlot(session, vacancies, eligibleNodes(state, session, reachable));
+    const claim = chooseSlot(
+      session,
+      vacancies,
+      eligibleNodes(state, session, reachable, policy.matches),
+      policy,
+    );
     if (!claim) continue;
     vacancies.take(claim.nodeId, claim.slot);
     planned.push({ gatewayId: session.gatewayId, claim });
@@ -40,10 +48,12 @@ export function plan(state: GridState, options: PlanOptions): PlannedClaim[] {
 }
 
 /** Whether the node could serve the session, were it idle. */
-export function supports(node: GridNode, { alternatives }: Pick<Session, 'alternatives'>): boolean {
-  return node.slotGroups.some(({ stereotype }) =>
-    alternatives.some((wanted) => slotMatches(stereotype, wanted)),
-  );
+export function supports(
+  node: GridNode,
+  { alternatives }: Pick<Session, 'alternatives'>,
+  matches: SlotMatcher,
+): boolean {
+  return node.slotGroups.some(({ stereotype }) => alternatives.some((wanted) => matches(stereotype, wanted)));
 }
 
 /** A node on which the request has failed is used again only when no other could serve it. */
@@ -51,12 +61,13 @@ function eligibleNodes(
   state: GridState,
   session: Session,
   reachable: (node: GridNode) => boolean,
+  matches: SlotMatcher,
 ): (node: GridNode) => boolean {
   if (session.failures.length === 0) return reachable;
   const untried = (node: GridNode) =>
     reachable(node) && !session.failures.some(({ nodeId }) => nodeId === node.nodeId);
   const hasOthers = [...state.nodes.live()].some(
-    (node) => node.phase === 'up' && untried(node) && supports(node, session),
+    (node) => node.phase === 'up' && untried(node) && supports(node, session, matches),
   );
   return hasOthers ? untried : reachable;
 }
@@ -65,13 +76,12 @@ function chooseSlot(
   { requestId, attempt, alternatives }: Session,
   vacancies: Vacancies,
   isEligible: (node: GridNode) => boolean,
+  { matches, select }: SchedulingPolicy,
 ): SlotClaimed | undefined {
   for (const [alternative, wanted] of alternatives.entries()) {
     let best: Candidate | undefined;
-    for (const candidate of vacancies.candidates(isEligible, (stereotype) =>
-      slotMatches(stereotype, wanted),
-    )) {
-      if (!best || defaultSlotSelector(candidate, best) < 0) best = candidate;
+    for (const candidate of vacancies.candidates(isEligible, (stereotype) => matches(stereotype, wanted))) {
+      if (!best || select(candidate, best) < 0) best = candidate;
     }
     if (best) {
       const { nodeId, incarnation } = best.node;

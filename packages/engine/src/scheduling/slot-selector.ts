@@ -21,6 +21,16 @@ export const defaultSlotSelector: SlotSelector = (a, b) =>
   compareVersions(versionOf(b), versionOf(a)) ||
   compareText(a.node.nodeId, b.node.nodeId);
 
+/** Fills one node before it starts on the next, so that an autoscaler can take idle ones away. */
+export const greedySlotSelector: SlotSelector = (a, b) =>
+  b.load - a.load ||
+  slotCount(a.node) - slotCount(b.node) ||
+  a.node.lastClaimAt - b.node.lastClaimAt ||
+  compareVersions(versionOf(b), versionOf(a)) ||
+  compareText(a.node.nodeId, b.node.nodeId);
+
+const slotCount = ({ slotGroups }: GridNode) => slotGroups.reduce((sum, { count }) => sum + count, 0);
+
 function browserCount({ slotGroups }: GridNode): number {
   if (slotGroups.length === 1) return 1;
   return new Set(slotGroups.map(({ stereotype }) => textOf(stereotype.browserName).toLowerCase())).size;

@@ -4,6 +4,7 @@ import { decodeEvent, type EventBody } from './format.js';
 import { gatewayJoined, gatewayLeft } from './gateway-rules.js';
 import type { GridState } from './grid-state.js';
 import { nodeLeft, nodeLinked, nodeLost, toIncarnation } from './node-rules.js';
+import { sessionRouted, sessionUnrouted } from './route-rules.js';
 import {
   sessionEnded,
   sessionRequested,
@@ -72,6 +73,12 @@ function deliver(delivery: Delivery, body: EventBody | undefined): Refusal {
       return nodeLeft(delivery, body.value);
     case 'nodeLost':
       return nodeLost(delivery, body.value);
+    case 'nodeRemoved':
+      return toIncarnation(delivery, body.value, { type: 'removed' });
+    case 'sessionRouted':
+      return sessionRouted(delivery, body.value);
+    case 'sessionUnrouted':
+      return sessionUnrouted(delivery, body.value);
     case 'sessionRequested':
       return sessionRequested(delivery, body.value);
     case 'slotClaimed':

@@ -1,3 +1,4 @@
+import type { Capabilities } from '@wdgrid/webdriver';
 import {
   type Gateway,
   type GatewayContext,
@@ -23,12 +24,21 @@ import { ActorRegistry, type RegistrySnapshot } from './actor-registry.js';
 /** How many finished actors the state remembers. Older ones are in the log only. */
 export const HISTORY_LIMITS = { sessions: 10_000, nodes: 1_000, gateways: 1_000 } as const;
 
+/** A session that the grid did not start, and only passes commands to. */
+export interface RoutedSession {
+  readonly sessionId: string;
+  readonly uri: string;
+  readonly capabilities: Capabilities;
+  readonly routedAt: number;
+}
+
 export interface GridSnapshot {
   readonly offset: number;
   readonly sequences: readonly (readonly [author: string, sequence: number])[];
   readonly gateways: RegistrySnapshot<GatewayContext, Gateway>;
   readonly nodes: RegistrySnapshot<NodeContext, GridNode>;
   readonly sessions: RegistrySnapshot<SessionContext, Session>;
+  readonly routes?: readonly RoutedSession[];
 }
 
 /** The actors, and views of them. Only the fold changes it. */
@@ -65,6 +75,8 @@ export class GridState {
     },
   });
 
+  readonly routes = new Map<string, RoutedSession>();
+
   /** Queued and starting requests by arrival, so that one whose start fails keeps its place. */
   readonly #waiting = new Set<string>();
   readonly #requestIds = new Map<string, string>();
@@ -76,6 +88,7 @@ export class GridState {
     state.gateways.restore(snapshot.gateways);
     state.nodes.restore(snapshot.nodes);
     state.sessions.restore(snapshot.sessions);
+    for (const route of snapshot.routes ?? []) state.routes.set(route.sessionId, route);
     for (const session of [...state.sessions.history(), ...state.sessions.live()]) state.index(session);
     return state;
   }
@@ -88,6 +101,7 @@ export class GridState {
       gateways: this.gateways.toSnapshot(),
       nodes: this.nodes.toSnapshot(),
       sessions: this.sessions.toSnapshot(),
+      routes: [...this.routes.values()],
     };
   }
 

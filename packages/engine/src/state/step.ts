@@ -60,7 +60,11 @@ export class Delivery {
     this.sessions.push(change);
     this.state.index(after);
     if (holdsSlot(before) && !holdsSlot(after)) {
-      this.toNode(before.placement.nodeId, { type: 'released', slot: before.placement.slot });
+      this.toNode(before.placement.nodeId, {
+        type: 'released',
+        slot: before.placement.slot,
+        hadStarted: before.startedAt !== null,
+      });
     }
   }
 }

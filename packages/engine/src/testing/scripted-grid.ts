@@ -51,6 +51,8 @@ export class ScriptedGrid {
       uri: `http://${nodeId}`,
       version: '1',
       sessionTimeoutMs: 1,
+      sessionLimit: 0,
+      polled: false,
       maxSessions,
       slotGroups,
     };

@@ -1,13 +1,24 @@
-import { type Content, type HttpRequest, HttpResponse, SMALL_BODY_BYTES } from '@wdgrid/http';
-import { asBuffer, exchangeBytes, type FrameWriter, type GatewayFrame, type Reply } from '@wdgrid/proto';
+import {
+  type Content,
+  type HttpRequest,
+  HttpResponse,
+  SMALL_BODY_BYTES,
+  SWITCHING_PROTOCOLS,
+} from '@wdgrid/http';
+import {
+  asBuffer,
+  DRIVER_MS_ATTRIBUTE,
+  exchangeBytes,
+  type FrameWriter,
+  type GatewayFrame,
+  type Reply,
+} from '@wdgrid/proto';
 import { WebDriverError } from '@wdgrid/webdriver';
 
 const MAX_OPEN_EXCHANGES = 10_000;
 const NO_BYTES = Buffer.alloc(0);
 
 interface Exchange {
-  /** A large body, until the agent fetches it. */
-  body: Content | undefined;
   settle(result: HttpResponse | Error): void;
 }
 
@@ -15,6 +26,8 @@ interface Exchange {
 export class ExchangeClient {
   readonly #writer: FrameWriter<GatewayFrame>;
   readonly #open = new Map<number, Exchange>();
+  /** Large bodies, until the agent fetches them. A WebSocket's may be fetched after its reply has come. */
+  readonly #bodies = new Map<number, Content>();
   #lastId = 0;
   #closed = false;
 
@@ -48,27 +61,32 @@ export class ExchangeClient {
       const settle = (result: HttpResponse | Error) => {
         this.#open.delete(exchange);
         signal.removeEventListener('abort', onAbort);
+        if (result instanceof HttpResponse && result.status === SWITCHING_PROTOCOLS) {
+          signal.addEventListener('abort', () => this.#bodies.delete(exchange));
+        } else this.#bodies.delete(exchange);
         if (result instanceof HttpResponse) resolve(result);
         else reject(result);
       };
       signal.addEventListener('abort', onAbort);
-      this.#open.set(exchange, { body: inline ? undefined : content, settle });
+      this.#open.set(exchange, { settle });
+      if (!inline) this.#bodies.set(exchange, content);
       this.#writer.write({ body: { $case: 'request', value } }, exchangeBytes(value));
     });
   }
 
   /** Hands over a request's large body, once. */
   takeBody(id: number): Content | undefined {
-    const exchange = this.#open.get(id);
-    const body = exchange?.body;
-    if (exchange) exchange.body = undefined;
+    const body = this.#bodies.get(id);
+    this.#bodies.delete(id);
     return body;
   }
 
   /** Returns false if nobody waits for this reply. */
-  deliver({ exchange: id, status, headers, body }: Reply, content: Content = body): boolean {
+  deliver({ exchange: id, status, headers, body, driverMs }: Reply, content: Content = body): boolean {
     const exchange = this.#open.get(id);
-    exchange?.settle(new HttpResponse(status, { headers, content }));
+    exchange?.settle(
+      new HttpResponse(status, { headers, content }).setAttribute(DRIVER_MS_ATTRIBUTE, driverMs || undefined),
+    );
     return exchange !== undefined;
   }
 

@@ -51,6 +51,10 @@ export class RemoteNode implements Node {
     this.#writer.write({ body: { $case: 'confirm', value } });
   }
 
+  drain(): void {
+    this.#writer.write({ body: { $case: 'drain', value: {} } });
+  }
+
   executeWebDriverCommand(_sessionId: string, request: HttpRequest): Promise<HttpResponse> {
     return this.#exchanges.execute(request);
   }

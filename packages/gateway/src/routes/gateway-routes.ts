@@ -1,33 +1,49 @@
-import { HttpResponse, type Routable, Route, textResponse } from '@wdgrid/http';
-import type { Logger } from 'pino';
-import type { Grid } from '../node.js';
-import { refuseFormsAndText, replyWithW3cErrors } from './filters.js';
-import { newSession } from './new-session.js';
+import {
+  type Filter,
+  type HttpRequest,
+  HttpResponse,
+  type Routable,
+  Route,
+  textResponse,
+} from '@wdgrid/http';
+import type { Gateway } from '../gateway.js';
+import { distributorRoutes } from './distributor-routes.js';
+import { newSession, type Publish } from './new-session.js';
 import { sessionCommand } from './session-command.js';
+import { sessionMapRoutes } from './session-map-routes.js';
 import { status } from './status.js';
 
 export interface GatewayRouteOptions {
-  readonly grid: Grid;
   /** What Selenium Grid calls this role in its `/readyz` reply. */
   readonly role: 'Router' | 'Standalone';
-  readonly logger: Logger;
+  readonly requireSecret: Filter;
+  readonly publish: Publish;
+  /** Where the request's client reaches the grid. */
+  publicUrl(request: HttpRequest): string;
   isStopping(): boolean;
 }
 
-/** Everything that the gateway serves over HTTP. */
-export function gatewayRoutes({ grid, role, logger, isStopping }: GatewayRouteOptions): Routable {
-  const routes = Route.combine(
-    Route.any('/session/{id}/{command...}').to(({ id }) => sessionCommand(grid, id)),
-    Route.any('/session/{id}').to(({ id }) => sessionCommand(grid, id)),
-    Route.post('/session').to(() => newSession(grid)),
+/** What the gateway serves over HTTP, under each of its prefixes. */
+export function gatewayRoutes(gateway: Gateway, options: GatewayRouteOptions): Routable {
+  const { grid, commands } = gateway;
+  const { role, requireSecret, publish, publicUrl, isStopping } = options;
+  return Route.combine(
+    Route.any('/session/{id}/{command...}').to(({ id }) => sessionCommand(commands, id)),
+    Route.any('/session/{id}').to(({ id }) => sessionCommand(commands, id)),
+    Route.post('/session').to(() => newSession(grid, publish)),
     Route.options('/session').to(() => () => new HttpResponse(200)),
     Route.get('/status').to(() => status(grid)),
     Route.get('/readyz').to(() => () => {
       const ready = !isStopping() && grid.fault === undefined;
       return textResponse(`${role} is ${ready}`, ready ? 200 : 503);
     }),
+    // Loaded at the first query, since most grids never get one.
+    Route.post('/graphql').to(
+      () => async (request) =>
+        (await import('../graphql/answer.js')).answer(request, gateway, publicUrl(request)),
+    ),
+    Route.options('/graphql').to(() => () => new HttpResponse(200)),
+    distributorRoutes(gateway, requireSecret),
+    sessionMapRoutes(grid).with(requireSecret),
   );
-  return Route.combine(routes, Route.prefix('/wd/hub').to(routes))
-    .with(refuseFormsAndText)
-    .with(replyWithW3cErrors(logger));
 }

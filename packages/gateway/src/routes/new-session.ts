@@ -1,33 +1,21 @@
-import {
-  Contents,
-  ContentTooLargeError,
-  type HttpHandler,
-  type HttpRequest,
-  jsonResponse,
-} from '@wdgrid/http';
-import { MAX_NEW_SESSION_BYTES, parseNewSession, WebDriverError } from '@wdgrid/webdriver';
+import { type HttpHandler, type HttpRequest, jsonResponse } from '@wdgrid/http';
+import { type Capabilities, MAX_NEW_SESSION_BYTES, parseNewSession } from '@wdgrid/webdriver';
 import type { Grid } from '../node.js';
+import { readJson } from './read-json.js';
 
-export function newSession(grid: Grid): HttpHandler {
+/** Completes the addresses of a new session's WebSockets. `remoteUrl` is where the client says that the grid is. */
+export type Publish = (
+  request: HttpRequest,
+  sessionId: string,
+  capabilities: Capabilities,
+  remoteUrl?: unknown,
+) => Capabilities;
+
+export function newSession(grid: Grid, publish: Publish): HttpHandler {
   return async (request) => {
-    const alternatives = parseNewSession(await readJson(request));
-    return jsonResponse({ value: await grid.newSession(alternatives, request.signal) });
+    const alternatives = parseNewSession(await readJson(request, MAX_NEW_SESSION_BYTES));
+    const { sessionId, capabilities } = await grid.newSession(alternatives, request.signal);
+    const published = publish(request, sessionId, capabilities, alternatives[0]?.['se:remoteUrl']);
+    return jsonResponse({ value: { sessionId, capabilities: published } });
   };
-}
-
-async function readJson(request: HttpRequest): Promise<unknown> {
-  try {
-    return await Contents.fromJson(request, MAX_NEW_SESSION_BYTES);
-  } catch (error) {
-    if (error instanceof ContentTooLargeError) {
-      throw new WebDriverError(
-        'invalid argument',
-        `The request is larger than the limit of ${error.limit} bytes`,
-      );
-    }
-    if (error instanceof SyntaxError) {
-      throw new WebDriverError('invalid argument', `The request is not valid JSON: ${error.message}`);
-    }
-    throw error;
-  }
 }

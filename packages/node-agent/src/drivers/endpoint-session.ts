@@ -1,4 +1,4 @@
-import { Contents, type HttpRequest, type HttpResponse } from '@wdgrid/http';
+import { Contents, type HttpRequest, type HttpResponse, type Routable } from '@wdgrid/http';
 import { type Capabilities, redactText } from '@wdgrid/webdriver';
 import { type Endpoint, valueIn } from './endpoint.js';
 import { type ActiveSession, isQuit } from './session-factory.js';
@@ -11,6 +11,8 @@ export interface EndpointSessionOptions {
   readonly quitLimitMs: number;
   /** Resolves with the cause if the endpoint's process ends. */
   readonly died?: Promise<string>;
+  /** Commands that the node answers in the endpoint's place. */
+  readonly intercepted?: Routable;
   cleanUp?(): Promise<void>;
 }
 
@@ -42,6 +44,8 @@ export class EndpointSession implements ActiveSession {
   }
 
   async execute(request: HttpRequest): Promise<HttpResponse> {
+    const { intercepted } = this.#options;
+    if (intercepted?.matches(request)) return intercepted.execute(request);
     if (isQuit(request)) this.#isOver = true;
     const reply = await this.#options.endpoint.execute(request);
     if (reply.status === 404 && reply.content instanceof Uint8Array) {

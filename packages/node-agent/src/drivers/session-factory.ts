@@ -6,6 +6,8 @@ export interface CreateSessionRequest {
   readonly capabilities: Capabilities;
   /** Fires when nobody wants the session any more. */
   readonly signal: AbortSignal;
+  /** Keeps the session from going idle, for work that is not a command. */
+  onActivity(): void;
 }
 
 /** A way to get a browser. */
@@ -45,6 +47,8 @@ export interface SlotPool {
   readonly stereotype: Capabilities;
   readonly count: number;
   readonly factory: SessionFactory;
+  /** The program that it launches, if it launches one. */
+  readonly browser?: string;
   /** Says why the pool cannot start sessions just now, or nothing. Bounded in time; never rejects. */
   checkHealth?(): Promise<string | undefined>;
   /** Called when the node has stopped. */

@@ -1,18 +1,22 @@
 import type { Capabilities } from '@wdgrid/webdriver';
-import type { Logger } from 'pino';
+
 import { DriverFactory } from './local/driver-factory.js';
 import {
   type DriverConfiguration,
   DriverSetupError,
   detectDrivers,
   resolveDriver,
+  type SearchOptions,
 } from './local/find-drivers.js';
 import { KNOWN_DRIVERS } from './local/known-drivers.js';
 import { LaunchDefaults } from './local/launch-defaults.js';
 import { Relay, type RelayOptions } from './relay.js';
 import type { SlotPool } from './session-factory.js';
 
-export interface DriverOptions {
+export interface DriverOptions extends SearchOptions {
+  readonly managedDownloads?: boolean;
+  /** Added to the stereotype of each browser that the node launches. */
+  readonly stereotypeExtra?: Capabilities;
   readonly detectDrivers: boolean;
   readonly driverConfigurations: readonly DriverConfiguration[];
   readonly relay?: RelayOptions & {
@@ -21,7 +25,6 @@ export interface DriverOptions {
   readonly maxSessions: number;
   /** Where each session is recorded, so that a restart can clean up after it. */
   readonly sessionsDir: string;
-  readonly logger: Logger;
 }
 
 /** The slots that this machine offers. Throws `DriverSetupError` if there are none, or one cannot work. */
@@ -39,12 +42,17 @@ export async function createSlotPools(options: DriverOptions): Promise<SlotPool[
 async function localPools(options: DriverOptions): Promise<SlotPool[]> {
   const { maxSessions, sessionsDir, logger } = options;
   const [configured, detected] = await Promise.all([
-    Promise.all(options.driverConfigurations.map(resolveDriver)),
-    options.detectDrivers ? detectDrivers(logger) : [],
+    Promise.all(options.driverConfigurations.map((configuration) => resolveDriver(configuration, options))),
+    options.detectDrivers ? detectDrivers(options) : [],
   ]);
   const defaults = new LaunchDefaults(logger);
-  return [...configured, ...detected].map((driver) => ({
+  const drivers = [...configured, ...detected].map((driver) => {
+    const downloads = options.managedDownloads && driver.kind.family ? { 'se:downloadsEnabled': true } : {};
+    return { ...driver, stereotype: { ...driver.stereotype, ...downloads, ...options.stereotypeExtra } };
+  });
+  return drivers.map((driver) => ({
     name: driver.name,
+    browser: driver.browser,
     stereotype: driver.stereotype,
     count: Math.min(maxSessions, driver.maxSessions ?? maxSessions, driver.kind.maxSessions ?? maxSessions),
     factory: new DriverFactory({ driver, defaults, sessionsDir, logger }),

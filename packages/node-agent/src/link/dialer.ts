@@ -3,9 +3,12 @@ import type { Logger } from 'pino';
 import type { Clock } from '../node/clock.js';
 import type { LocalNode } from '../node/local-node.js';
 import { GatewayLink, type LinkEnd } from './gateway-link.js';
+import type { LinkSecurity } from './link-security.js';
 
 const FIRST_DELAY_MS = 25;
 const MAX_DELAY_MS = 1_000;
+/** A wrong secret is not the end: the gateway may be about to get the new one. */
+const REFUSED_DELAY_MS = 5_000;
 /** Many tries fit in one node time-out, so that a cut just shorter than it still loses nothing. */
 const TRIES_PER_NODE_TIMEOUT = 20;
 
@@ -14,6 +17,7 @@ export interface DialerOptions {
   readonly node: LocalNode;
   readonly clock: Clock;
   readonly logger: Logger;
+  readonly security: LinkSecurity;
   /** Whether the agent has a link to that gateway already, by another address. */
   isLinked(gatewayId: string): boolean;
   onPeers(peers: readonly Peer[]): void;
@@ -75,13 +79,18 @@ export class Dialer {
     return true;
   }
 
-  #onEnd({ cause, rejected }: LinkEnd): void {
+  #onEnd({ cause, rejected, unauthenticated }: LinkEnd): void {
     const { address, clock, logger, onRejected } = this.#options;
     this.#link = undefined;
     this.#gatewayId = undefined;
     if (this.#closed) return;
     if (rejected) {
       onRejected(`The gateway at ${address} rejected this agent: ${cause}`);
+      return;
+    }
+    if (unauthenticated) {
+      logger.error(`The gateway at ${address} refused this agent: ${cause}. Retrying`);
+      this.#cancelRedial = clock.after(REFUSED_DELAY_MS, () => this.#dial());
       return;
     }
     if (!this.#outageLogged && !this.#twinOf)

@@ -12,6 +12,7 @@ import {
   type AgentServiceClient,
   asBuffer,
   chunksOf,
+  DRIVER_MS_ATTRIBUTE,
   type ReadBodyResponse,
   type Reply,
   type Request,
@@ -66,7 +67,8 @@ export class ExchangeServer {
       new HttpRequest(method, uri, { headers, content: fetched?.body ?? body, signal }),
     );
     const { status, content } = response;
-    const head = { exchange, status, headers: [...response.rawHeaders], body: NO_BYTES };
+    const driverMs = Number(response.getAttribute(DRIVER_MS_ATTRIBUTE) ?? 0);
+    const head = { exchange, status, driverMs, headers: [...response.rawHeaders], body: NO_BYTES };
 
     if (content instanceof Uint8Array && content.length <= SMALL_BODY_BYTES) {
       this.#options.sendReply({ ...head, body: asBuffer(content) });
@@ -91,7 +93,8 @@ export class ExchangeServer {
     async function* chunks(messages: AsyncIterable<ReadBodyResponse>) {
       for await (const { chunk } of messages) yield chunk;
     }
-    return { body: Readable.from(chunks(call), { objectMode: false }), cancel: () => call.cancel() };
+    const body = Readable.from(chunks(call), { objectMode: false }).on('error', () => {});
+    return { body, cancel: () => call.cancel() };
   }
 
   #writeReply(head: Reply, content: Content): Promise<void> {

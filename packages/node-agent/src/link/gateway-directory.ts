@@ -6,7 +6,7 @@ const RESOLVE_EVERY_MS = 10_000;
 const MAX_ADDRESSES = 256;
 
 export interface GatewayDirectoryOptions
-  extends Pick<DialerOptions, 'node' | 'clock' | 'logger' | 'onRejected'> {
+  extends Pick<DialerOptions, 'node' | 'clock' | 'logger' | 'security' | 'onRejected'> {
   /** As HOST:PORT. They are dialled for ever. */
   readonly seeds: readonly string[];
 }
@@ -20,11 +20,17 @@ export class GatewayDirectory {
   readonly #peers = new Map<string, readonly Peer[]>();
   #cancelResolve: (() => void) | undefined;
   #closed = false;
+  /** Whether any gateway has ever taken the agent. */
+  hasLinked = false;
 
   constructor(options: GatewayDirectoryOptions) {
     this.#options = options;
     this.#update();
     void this.#resolveSeeds();
+  }
+
+  get isLinked(): boolean {
+    return [...this.#dialers.values()].some(({ gatewayId }) => gatewayId !== undefined);
   }
 
   async close(): Promise<void> {
@@ -52,6 +58,7 @@ export class GatewayDirectory {
   }
 
   #learn(source: string, peers: readonly Peer[]): void {
+    this.hasLinked = true;
     for (const address of this.#peers.keys()) {
       if (this.#dialers.get(address)?.gatewayId === undefined) this.#peers.delete(address);
     }

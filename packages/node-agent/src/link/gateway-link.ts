@@ -1,4 +1,4 @@
-import { type ClientDuplexStream, credentials, status as grpcStatus, type ServiceError } from '@grpc/grpc-js';
+import { type ClientDuplexStream, status as grpcStatus, type ServiceError } from '@grpc/grpc-js';
 import {
   type AgentFrame,
   AgentServiceClient,
@@ -15,6 +15,7 @@ import type { Clock } from '../node/clock.js';
 import type { LocalNode } from '../node/local-node.js';
 import { ExchangeServer } from './exchange-server.js';
 import { linkRoutes } from './link-routes.js';
+import { channelSecurity, type LinkSecurity, linkMetadata } from './link-security.js';
 
 const WELCOME_LIMIT_MS = 5_000;
 const GOODBYE_LIMIT_MS = 5_000;
@@ -23,6 +24,7 @@ export interface LinkOptions {
   readonly address: string;
   readonly node: LocalNode;
   readonly clock: Clock;
+  readonly security: LinkSecurity;
   /** Returns false to hang up. */
   onWelcome(welcome: Welcome): boolean;
   onPeers(peers: readonly Peer[]): void;
@@ -32,6 +34,8 @@ export interface LinkEnd {
   readonly cause: string;
   /** The gateway will never accept this agent as it is. */
   readonly rejected: boolean;
+  /** It does not accept the agent's secret. */
+  readonly unauthenticated: boolean;
 }
 
 /** One connection to one gateway, from dialling until it breaks. */
@@ -48,14 +52,16 @@ export class GatewayLink {
 
   constructor(options: LinkOptions) {
     this.#options = options;
+    const [credentials, tlsOptions] = channelSecurity(options.address, options.security);
     // A channel of its own each time, so that our back-off is the only one.
-    this.#client = new AgentServiceClient(options.address, credentials.createInsecure(), {
+    this.#client = new AgentServiceClient(options.address, credentials, {
       ...LINK_CHANNEL_OPTIONS,
+      ...tlsOptions,
       'grpc.use_local_subchannel_pool': 1,
       'grpc.enable_http_proxy': 0,
       'grpc.enable_retries': 0,
     });
-    this.#call = this.#client.link();
+    this.#call = this.#client.link(linkMetadata(options.security));
     this.#writer = new FrameWriter(this.#call, () => this.#hangUp('the gateway is not reading'));
     this.#cancelWelcomeLimit = options.clock.after(WELCOME_LIMIT_MS, () => this.#hangUp('no answer'));
 
@@ -88,6 +94,7 @@ export class GatewayLink {
     else if (body?.$case === 'cancel') this.#exchanges?.cancel(body.value.exchange);
     else if (body?.$case === 'stop') node.stop(body.value);
     else if (body?.$case === 'confirm') node.confirm(body.value);
+    else if (body?.$case === 'drain') void node.drain();
     else if (body?.$case === 'peers') onPeers(body.value.peers);
     else if (body?.$case === 'welcome') this.#introduce(body.value);
   }
@@ -121,6 +128,10 @@ export class GatewayLink {
     this.#unsubscribe?.();
     this.#exchanges?.cancelAll();
     this.#client.close();
-    return { cause: this.#hangUpCause ?? details, rejected: code === grpcStatus.FAILED_PRECONDITION };
+    return {
+      cause: this.#hangUpCause ?? details,
+      rejected: code === grpcStatus.FAILED_PRECONDITION,
+      unauthenticated: code === grpcStatus.UNAUTHENTICATED,
+    };
   }
 }

@@ -23,6 +23,10 @@ export class IdleTimer {
 
   endWork(): void {
     this.#busy--;
+    this.touch();
+  }
+
+  touch(): void {
     this.#lastActiveAt = this.#clock.elapsed();
   }
 

@@ -53,12 +53,11 @@ function createNode(execute = async () => jsonResponse({ value: null })) {
   return { node, browsers, endings, order, start };
 }
 
-test('refuses a taken slot, a start past its cap, and a slot that offers something else', async () => {
+test('refuses a taken slot, a start past its cap, and a slot that it does not have', async () => {
   const { start, browsers } = createNode();
   await start('a', 0);
   expect(await start('b', 0)).toMatchObject({ message: 'Slot 0 is in use', nodeAtFault: true });
-  expect((await start('c', 1, 'lynx')).message).toContain('does not offer');
-  expect((await start('d', 3)).message).toContain('does not offer');
+  expect((await start('d', 3)).message).toBe('There is no slot 3');
   await start('e', 1);
   expect((await start('f', 2)).message).toContain('all the sessions it may');
   expect(browsers.launched).toBe(2);

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { HttpRequest, type HttpResponse, jsonResponse } from '@wdgrid/http';
 import {
   type ConfirmSession,
@@ -6,11 +7,13 @@ import {
   type NodeDescription,
   type NodeReport,
   type NodeStatus,
+  OWN_LEASE_PREFIX,
+  type OwnSession,
   type StartOutcome,
   type StartSession,
   type StopSession,
 } from '@wdgrid/proto';
-import { redactCapabilities, WebDriverError } from '@wdgrid/webdriver';
+import { type Capabilities, explainNoMatch, redactCapabilities, WebDriverError } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { isQuit, type SlotPool } from '../drivers/session-factory.js';
 import { messageOf } from '../message-of.js';
@@ -22,6 +25,8 @@ export interface LocalNodeOptions extends TimeLimits {
   readonly identity: Pick<NodeDescription, 'nodeId' | 'incarnation' | 'uri' | 'version' | 'os'>;
   readonly pools: readonly SlotPool[];
   readonly maxSessions: number;
+  /** After this many sessions have started, it drains. */
+  readonly sessionLimit?: number;
   readonly clock: Clock;
   readonly logger: Logger;
 }
@@ -29,6 +34,8 @@ export interface LocalNodeOptions extends TimeLimits {
 /** The authority on this machine's slots: whatever gateways order, it never overbooks them. */
 export class LocalNode {
   readonly description: NodeDescription;
+  /** Resolves when it has drained, whoever asked it to. */
+  readonly drained: Promise<void>;
   readonly #options: LocalNodeOptions;
   readonly #slots: readonly SlotPool[];
   readonly #tenants = new Map<string, Tenant>();
@@ -36,14 +43,23 @@ export class LocalNode {
   readonly #endings = new RecentEndings();
   readonly #listeners = new Set<(report: NodeReport) => void>();
   #health = { fault: '', healthRevision: 0 };
-  #drained: Promise<void> | undefined;
-  #onEmpty: (() => void) | undefined;
+  /** What was asked for each of the sessions that no gateway ordered, by lease. */
+  readonly #own = new Map<string, Capabilities>();
+  #startsLeft: number;
+  #isDraining = false;
+  #onDrained: () => void = () => {};
 
   constructor(options: LocalNodeOptions) {
     this.#options = options;
     this.#slots = options.pools.flatMap((pool) => Array<SlotPool>(pool.count).fill(pool));
+    this.#startsLeft = options.sessionLimit || Number.POSITIVE_INFINITY;
+    this.drained = new Promise<void>((resolve) => {
+      this.#onDrained = resolve;
+    }).then(() => this.#report({ $case: 'farewell', value: {} }));
     this.description = {
       ...options.identity,
+      sessionLimit: options.sessionLimit ?? 0,
+      polled: false,
       maxSessions: Math.min(options.maxSessions, this.#slots.length),
       sessionTimeoutMs: options.sessionTimeoutMs,
       slotGroups: options.pools.map(({ stereotype, count }) => ({
@@ -55,7 +71,36 @@ export class LocalNode {
 
   getStatus(): NodeStatus {
     const leases = [...this.#tenants.keys()];
-    return { node: this.description, leases, draining: this.#drained !== undefined, ...this.#health };
+    const ownSessions = [...this.#own].map(([lease, asked]): OwnSession => {
+      const { slot = 0, session } = this.#tenants.get(lease) ?? {};
+      return {
+        lease,
+        slot,
+        sessionId: session?.id ?? '',
+        capabilities: redactCapabilities(session?.capabilities ?? asked),
+      };
+    });
+    return { node: this.description, leases, ownSessions, draining: this.#isDraining, ...this.#health };
+  }
+
+  tenantOf(slot: number): Tenant | undefined {
+    return [...this.#tenants.values()].findLast((tenant) => tenant.slot === slot);
+  }
+
+  /** In the shape of Selenium Grid's Session. */
+  describeSession(sessionId: string) {
+    const { session, slot = 0, ending } = this.#bySessionId.get(sessionId) ?? {};
+    if (!session || ending) return undefined;
+    const [capabilities, stereotype] = [session.capabilities, this.#slots[slot]?.stereotype ?? {}].map(
+      redactCapabilities,
+    );
+    return {
+      sessionId,
+      capabilities,
+      stereotype,
+      start: session.startTime.toISOString(),
+      uri: this.description.uri,
+    };
   }
 
   subscribe(listener: (report: NodeReport) => void): () => void {
@@ -70,7 +115,8 @@ export class LocalNode {
     if (ended) return { body: { $case: 'failed', value: ended.failure ?? stoppedFailure(ended.ending) } };
 
     const factory = this.#slots[slot]?.factory;
-    if (!factory?.isSupporting(capabilities)) return this.#refuse(lease, `Slot ${slot} does not offer that`);
+    // What a slot can serve is for the gateway's matcher to say.
+    if (!factory) return this.#refuse(lease, `There is no slot ${slot}`);
     const obstacle = this.#obstacleTo(slot);
     if (obstacle) return this.#refuse(lease, obstacle);
 
@@ -82,6 +128,8 @@ export class LocalNode {
         onStarted: ({ id }) => {
           if (!this.#bySessionId.has(id)) this.#bySessionId.set(id, tenant);
           logger.info({ lease, sessionId: id, slot }, 'Browser started');
+          if (this.#own.has(lease)) this.#reportStatus();
+          if (--this.#startsLeft === 0) void this.drain();
         },
         onGone: (ending, failure) =>
           this.#release(tenant, { lease, ending, failure, sessionId: tenant.session?.id }),
@@ -90,6 +138,32 @@ export class LocalNode {
     );
     this.#tenants.set(lease, tenant);
     return tenant.outcome;
+  }
+
+  /** Takes a free slot for a client of the agent itself. Gateways hear of it before the browser starts. */
+  async newOwnSession(alternatives: readonly Capabilities[], signal: AbortSignal): Promise<StartOutcome> {
+    const lease = `${OWN_LEASE_PREFIX}${randomUUID()}/1`;
+    const fitting = alternatives.flatMap((capabilities) =>
+      this.#slots.flatMap(({ factory }, slot) =>
+        factory.isSupporting(capabilities) ? [{ lease, slot, capabilities }] : [],
+      ),
+    );
+    const order = fitting.find(({ slot }) => !this.#obstacleTo(slot));
+    if (!order) {
+      const stereotypes = this.#options.pools.map(({ stereotype }) => redactCapabilities(stereotype));
+      const obstacle = fitting[0] && this.#obstacleTo(fitting[0].slot);
+      return this.#refuse(lease, obstacle ?? explainNoMatch(alternatives, stereotypes));
+    }
+    const outcome = this.newSession(order);
+    this.#own.set(lease, order.capabilities);
+    this.#reportStatus();
+    const onAbort = () => this.stop({ lease, reason: 'client-gone', detail: '' });
+    signal.addEventListener('abort', onAbort);
+    return outcome.finally(() => signal.removeEventListener('abort', onAbort));
+  }
+
+  async kill(sessionId: string): Promise<void> {
+    await this.#bySessionId.get(sessionId)?.end('killed', 'it was deleted at its node');
   }
 
   stop({ lease, reason, detail }: StopSession): void {
@@ -115,6 +189,7 @@ export class LocalNode {
       return await tenant.execute(session, request);
     } catch (error) {
       if (tenant.ending) return this.#missing(sessionId, tenant.ending);
+      if (error instanceof WebDriverError) return errorResponse(error);
       const message = `The driver did not answer (${messageOf(error)}). The command may have run, and was not sent again`;
       return errorResponse(new WebDriverError('unknown error', message));
     }
@@ -124,19 +199,17 @@ export class LocalNode {
   setFault(fault = ''): void {
     if (fault === this.#health.fault) return;
     this.#health = { fault, healthRevision: this.#health.healthRevision + 1 };
-    this.#report({ $case: 'status', value: this.getStatus() });
+    this.#reportStatus();
   }
 
   /** Takes no more sessions, and leaves the grid when the last one has ended. */
   drain(): Promise<void> {
-    if (this.#drained) return this.#drained;
-    const empty = new Promise<void>((resolve) => {
-      this.#onEmpty = resolve;
-      if (this.#tenants.size === 0) resolve();
-    });
-    this.#drained = empty.then(() => this.#report({ $case: 'farewell', value: {} }));
-    this.#report({ $case: 'status', value: this.getStatus() });
-    return this.#drained;
+    if (!this.#isDraining) {
+      this.#isDraining = true;
+      this.#reportStatus();
+      if (this.#tenants.size === 0) this.#onDrained();
+    }
+    return this.drained;
   }
 
   endAllSessions(): void {
@@ -144,9 +217,11 @@ export class LocalNode {
   }
 
   #obstacleTo(slot: number): string | undefined {
-    if (this.#drained) return 'The node is draining';
+    if (this.#isDraining) return 'The node is draining';
     const staying = [...this.#tenants.values()].filter((tenant) => !tenant.ending);
     if (staying.some((tenant) => tenant.slot === slot)) return `Slot ${slot} is in use`;
+    if (staying.filter(({ session }) => !session).length >= this.#startsLeft)
+      return 'The node is about to drain';
     return staying.length >= this.description.maxSessions
       ? 'The node is running all the sessions it may'
       : undefined;
@@ -174,12 +249,17 @@ export class LocalNode {
   #release(tenant: Tenant, ended: EndedLease): void {
     const { lease, sessionId, ending } = ended;
     this.#tenants.delete(lease);
+    this.#own.delete(lease);
     if (sessionId !== undefined && this.#bySessionId.get(sessionId) === tenant)
       this.#bySessionId.delete(sessionId);
     this.#endings.add(ended);
     this.#options.logger.info({ lease, sessionId, reason: ending.reason }, 'Slot freed');
     this.#reportEnded(ended);
-    if (this.#tenants.size === 0) this.#onEmpty?.();
+    if (this.#isDraining && this.#tenants.size === 0) this.#onDrained();
+  }
+
+  #reportStatus(): void {
+    this.#report({ $case: 'status', value: this.getStatus() });
   }
 
   #reportEnded({ lease, ending: { reason, detail, at } }: EndedLease): void {

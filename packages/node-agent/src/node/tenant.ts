@@ -1,5 +1,17 @@
-import { Contents, type HttpRequest, type HttpResponse, jsonResponse } from '@wdgrid/http';
-import type { Ending, EndReason, StartFailure, StartOutcome } from '@wdgrid/proto';
+import {
+  Contents,
+  type HttpRequest,
+  type HttpResponse,
+  jsonResponse,
+  SWITCHING_PROTOCOLS,
+} from '@wdgrid/http';
+import {
+  DRIVER_MS_ATTRIBUTE,
+  type Ending,
+  type EndReason,
+  type StartFailure,
+  type StartOutcome,
+} from '@wdgrid/proto';
 import { type Capabilities, gridOptions, WebDriverError } from '@wdgrid/webdriver';
 import type { ActiveSession, SessionFactory } from '../drivers/session-factory.js';
 import { messageOf } from '../message-of.js';
@@ -30,6 +42,7 @@ export interface TenantOptions extends TimeLimits {
 /** One lease's stay in a slot: its start, its commands, its time limits and its one ending. */
 export class Tenant {
   readonly slot: number;
+  readonly since: number;
   readonly outcome: Promise<StartOutcome>;
   readonly #options: TenantOptions;
   readonly #unwanted = new AbortController();
@@ -43,11 +56,12 @@ export class Tenant {
 
   constructor(options: TenantOptions, capabilities: Capabilities) {
     this.slot = options.slot;
+    this.since = options.clock.now();
     this.#options = options;
     const { signal } = this.#unwanted;
     this.#launch = options.room.then(() => {
       signal.throwIfAborted();
-      return options.factory.create({ capabilities, signal });
+      return options.factory.create({ capabilities, signal, onActivity: () => this.#idle?.touch() });
     });
     this.outcome = this.#start(gridOptions(capabilities).maxDuration);
   }
@@ -71,8 +85,8 @@ export class Tenant {
     const idle = this.#idle;
     idle?.beginWork();
     try {
-      const response = await session.execute(request);
-      if (response.content instanceof Uint8Array) idle?.endWork();
+      const response = await this.#timed(session, request);
+      if (response.content instanceof Uint8Array || response.status === SWITCHING_PROTOCOLS) idle?.endWork();
       else response.content.once('close', () => idle?.endWork());
       return response;
     } catch (error) {
@@ -87,7 +101,7 @@ export class Tenant {
     this.#markEnding('client-quit', '');
     const cancelLimit = this.#options.clock.after(QUIT_LIMIT_MS, () => this.#endAs('client-quit'));
     try {
-      const response = await session.execute(request);
+      const response = await this.#timed(session, request);
       return response.setContent(await Contents.toBytes(response));
     } catch {
       return jsonResponse({ value: null });
@@ -95,6 +109,12 @@ export class Tenant {
       cancelLimit();
       await this.#endAs('client-quit');
     }
+  }
+
+  async #timed(session: ActiveSession, request: HttpRequest): Promise<HttpResponse> {
+    const { clock } = this.#options;
+    const startedAt = clock.elapsed();
+    return (await session.execute(request)).setAttribute(DRIVER_MS_ATTRIBUTE, clock.elapsed() - startedAt);
   }
 
   async #start(maxDurationSeconds: number | undefined): Promise<StartOutcome> {

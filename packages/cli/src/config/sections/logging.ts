@@ -1,5 +1,5 @@
-import { ALL, type Setting } from '../setting.js';
-import { choice } from '../value-types.js';
+import { SERVERS, type Setting } from '../setting.js';
+import { boolean, choice, text } from '../value-types.js';
 
 const LOG_LEVELS = {
   ...{ trace: 'trace', debug: 'debug', info: 'info', warn: 'warn', error: 'error', silent: 'silent' },
@@ -10,9 +10,38 @@ const LOG_LEVELS = {
 export const LOGGING = {
   logLevel: {
     path: 'logging.log-level',
-    roles: ALL,
+    roles: SERVERS,
+    variables: 'SE_LOG_LEVEL',
     type: choice('level', LOG_LEVELS),
     default: 'info',
     help: "trace, debug, info, warn, error or silent; Java's names work too",
+  },
+  logFile: {
+    path: 'logging.log-file',
+    flag: 'log',
+    roles: SERVERS,
+    type: text('file'),
+    help: 'Append logs to this file. Default: standard output',
+  },
+  structuredLogs: {
+    path: 'logging.structured-logs',
+    roles: SERVERS,
+    variables: 'SE_STRUCTURED_LOGS',
+    type: boolean,
+    default: false,
+    help: 'Write JSON lines, even to a terminal',
+  },
+  plainLogs: {
+    path: 'logging.plain-logs',
+    roles: SERVERS,
+    type: boolean,
+    help: 'Write readable lines. Default: only to a terminal',
+  },
+  httpLogs: {
+    path: 'logging.http-logs',
+    roles: SERVERS,
+    type: boolean,
+    default: false,
+    help: 'Log each HTTP exchange, with credentials masked and without bodies',
   },
 } as const satisfies Record<string, Setting>;

@@ -1,15 +1,18 @@
 import { type Setting, WITH_NODE } from '../setting.js';
-import { driverConfigurations, relayConfigs } from '../slot-values.js';
-import { boolean, hostAndPort, httpUrl, listOf, seconds, slotCount, text } from '../value-types.js';
+import { capabilities, driverConfigurations, relayConfigs } from '../slot-values.js';
+import {
+  boolean,
+  httpUrl,
+  integer,
+  listOf,
+  looseAddress,
+  port,
+  seconds,
+  slotCount,
+  text,
+} from '../value-types.js';
 
 export const NODE = {
-  gateways: {
-    path: 'node.gateway',
-    roles: ['agent'],
-    type: listOf(hostAndPort),
-    default: [],
-    help: "A gateway's gRPC address; repeatable",
-  },
   detectDrivers: {
     path: 'node.detect-drivers',
     roles: WITH_NODE,
@@ -17,14 +20,67 @@ export const NODE = {
     default: true,
     help: 'Offer the browsers whose drivers are on PATH',
   },
+  driverImplementations: {
+    path: 'node.driver-implementation',
+    short: 'I',
+    roles: WITH_NODE,
+    type: { ...listOf(text('browser')), addsUp: true },
+    default: [],
+    help: 'Detect only this browser; repeatable',
+  },
+  seleniumManager: {
+    path: 'node.selenium-manager',
+    roles: WITH_NODE,
+    type: boolean,
+    default: false,
+    help: 'Have Selenium Manager fetch a driver or browser that is missing',
+  },
+  stereotype: {
+    path: 'node.stereotype',
+    roles: WITH_NODE,
+    variables: 'SE_NODE_STEREOTYPE',
+    type: capabilities,
+    help: 'Offer this in place of the browsers that would be detected',
+  },
+  stereotypeExtra: {
+    path: 'node.stereotype-extra',
+    roles: WITH_NODE,
+    variables: 'SE_NODE_STEREOTYPE_EXTRA',
+    type: capabilities,
+    help: 'Add this to the stereotype of each local browser',
+  },
+  browserVersion: {
+    path: 'node.browser-version',
+    roles: WITH_NODE,
+    variables: 'SE_NODE_BROWSER_VERSION',
+    type: text('version'),
+    help: "Their browserVersion. Default: the browser's own",
+  },
+  platformName: {
+    path: 'node.platform-name',
+    roles: WITH_NODE,
+    variables: 'SE_NODE_PLATFORM_NAME',
+    type: text('name'),
+    help: "Their platformName. Default: this machine's",
+  },
+  drainAfterSessionCount: {
+    path: 'node.drain-after-session-count',
+    roles: WITH_NODE,
+    variables: 'SE_DRAIN_AFTER_SESSION_COUNT',
+    type: integer(0, 1_000_000_000),
+    default: 0,
+    help: 'Drain and exit once this many sessions have started; 0 for never',
+  },
   maxSessions: {
     path: 'node.max-sessions',
+    variables: 'SE_NODE_MAX_SESSIONS',
     roles: WITH_NODE,
     type: slotCount,
     help: 'Sessions that may run at once. Default and cap: the number of CPUs',
   },
   overrideMaxSessions: {
     path: 'node.override-max-sessions',
+    variables: 'SE_NODE_OVERRIDE_MAX_SESSIONS',
     roles: WITH_NODE,
     type: boolean,
     default: false,
@@ -32,6 +88,7 @@ export const NODE = {
   },
   sessionTimeout: {
     path: 'node.session-timeout',
+    variables: 'SE_NODE_SESSION_TIMEOUT',
     roles: WITH_NODE,
     type: seconds(),
     default: 300,
@@ -58,6 +115,20 @@ export const NODE = {
     roles: WITH_NODE,
     type: httpUrl,
     help: 'A running WebDriver endpoint, such as Appium, to relay sessions to',
+  },
+  relayHost: {
+    path: 'relay.host',
+    flag: 'service-host',
+    roles: WITH_NODE,
+    type: looseAddress,
+    help: 'With port, in place of url',
+  },
+  relayPort: {
+    path: 'relay.port',
+    flag: 'service-port',
+    roles: WITH_NODE,
+    type: port,
+    help: 'With host, in place of url',
   },
   relayStatusEndpoint: {
     path: 'relay.status-endpoint',

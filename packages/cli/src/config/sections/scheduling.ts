@@ -1,9 +1,12 @@
+import { defaultSlotSelector, greedySlotSelector } from '@wdgrid/engine';
+import { slotMatches, slotMatchesStrictly } from '@wdgrid/webdriver';
 import { type Setting, WITH_GATEWAY } from '../setting.js';
-import { boolean, seconds } from '../value-types.js';
+import { boolean, choice, seconds } from '../value-types.js';
 
 export const SCHEDULING = {
   sessionRequestTimeout: {
     path: 'sessionqueue.session-request-timeout',
+    variables: 'SE_SESSION_REQUEST_TIMEOUT',
     roles: WITH_GATEWAY,
     type: seconds(),
     default: 300,
@@ -11,10 +14,33 @@ export const SCHEDULING = {
   },
   rejectUnsupportedCaps: {
     path: 'distributor.reject-unsupported-caps',
+    variables: 'SE_REJECT_UNSUPPORTED_CAPS',
     roles: WITH_GATEWAY,
     type: boolean,
     default: false,
     help: 'Fail a request at once if no node could serve it',
+  },
+  slotSelector: {
+    path: 'distributor.slot-selector',
+    roles: WITH_GATEWAY,
+    variables: 'SE_DISTRIBUTOR_SLOT_SELECTOR',
+    type: choice('name', {
+      ...{ default: defaultSlotSelector, greedy: greedySlotSelector },
+      ...{ DefaultSlotSelector: defaultSlotSelector, GreedySlotSelector: greedySlotSelector },
+    }),
+    default: defaultSlotSelector,
+    help: "default spreads sessions over nodes; greedy fills one node at a time. Selenium's class names work too",
+  },
+  slotMatcher: {
+    path: 'distributor.slot-matcher',
+    roles: WITH_GATEWAY,
+    type: choice('name', {
+      default: slotMatches,
+      strict: slotMatchesStrictly,
+      DefaultSlotMatcher: slotMatches,
+    }),
+    default: slotMatches,
+    help: 'default, or strict, under which a custom label that a request has must be on the slot',
   },
   nodeTimeout: {
     path: 'distributor.node-timeout',

@@ -1,5 +1,5 @@
-import { type Setting, WITH_GATEWAY } from '../setting.js';
-import { boolean, choice, hostAndPort, integer, listOf, name, text } from '../value-types.js';
+import { DATA_READERS, type Setting, WITH_GATEWAY } from '../setting.js';
+import { boolean, choice, hostAndPort, integer, listOf, name, password, text } from '../value-types.js';
 
 export const STORAGE = {
   retentionDays: {
@@ -24,17 +24,42 @@ export const STORAGE = {
     help: 'Events between snapshots, which bounds the work of a restart',
   },
 
+  traces: {
+    path: 'traces.enabled',
+    flag: 'traces',
+    roles: WITH_GATEWAY,
+    type: boolean,
+    default: true,
+    help: 'Keep a small record of each command',
+  },
+  traceRetentionDays: {
+    path: 'traces.retention-days',
+    flag: 'trace-retention-days',
+    roles: WITH_GATEWAY,
+    type: integer(1, 36_500),
+    default: 14,
+    help: 'Traces older than this are removed',
+  },
+  traceRetentionMb: {
+    path: 'traces.retention-mb',
+    flag: 'trace-retention-mb',
+    roles: WITH_GATEWAY,
+    type: integer(1, 10_000_000),
+    default: 2048,
+    help: 'The oldest traces are removed while all are larger than this',
+  },
+
   kafka: {
     path: 'kafka.brokers',
     flag: 'kafka',
-    roles: WITH_GATEWAY,
+    roles: DATA_READERS,
     type: listOf(hostAndPort),
     default: [],
     help: 'Keep the event log in Kafka at these brokers, and share it with other gateways',
   },
   gridName: {
     path: 'kafka.grid-name',
-    roles: WITH_GATEWAY,
+    roles: DATA_READERS,
     type: name,
     default: 'wdgrid',
     help: "Prefix of the grid's topics. Gateways with the same one are one grid",
@@ -49,7 +74,7 @@ export const STORAGE = {
   kafkaTls: {
     path: 'kafka.tls',
     flag: 'kafka-tls',
-    roles: WITH_GATEWAY,
+    roles: DATA_READERS,
     type: boolean,
     default: false,
     help: 'Connect with TLS. Giving a CA or a certificate implies it',
@@ -57,28 +82,28 @@ export const STORAGE = {
   kafkaCa: {
     path: 'kafka.ca',
     flag: 'kafka-ca',
-    roles: WITH_GATEWAY,
+    roles: DATA_READERS,
     type: text('file'),
     help: "PEM file of the authority that signed the brokers' certificates. Default: Node's authorities",
   },
   kafkaCertificate: {
     path: 'kafka.certificate',
     flag: 'kafka-certificate',
-    roles: WITH_GATEWAY,
+    roles: DATA_READERS,
     type: text('file'),
     help: 'PEM file of a client certificate',
   },
   kafkaPrivateKey: {
     path: 'kafka.private-key',
     flag: 'kafka-private-key',
-    roles: WITH_GATEWAY,
+    roles: DATA_READERS,
     type: text('file'),
     help: "PEM file of that certificate's key",
   },
   kafkaSasl: {
     path: 'kafka.sasl',
     flag: 'kafka-sasl',
-    roles: WITH_GATEWAY,
+    roles: DATA_READERS,
     type: choice('mechanism', {
       plain: 'plain',
       'scram-sha-256': 'scram-sha-256',
@@ -89,15 +114,15 @@ export const STORAGE = {
   kafkaUsername: {
     path: 'kafka.username',
     flag: 'kafka-username',
-    roles: WITH_GATEWAY,
+    roles: DATA_READERS,
     type: text('name'),
     help: 'For SASL',
   },
   kafkaPassword: {
     path: 'kafka.password',
     flag: 'kafka-password',
-    roles: WITH_GATEWAY,
-    type: text('password'),
+    roles: DATA_READERS,
+    type: password,
     help: 'For SASL. Prefer the variable or a file: other users can see flags',
   },
 } as const satisfies Record<string, Setting>;

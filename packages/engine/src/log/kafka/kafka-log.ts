@@ -15,16 +15,13 @@ import { KafkaPresence } from './kafka-presence.js';
 import { Partition } from './partition.js';
 import { applyRetention } from './retention.js';
 import { SnapshotTopic } from './snapshot-topic.js';
-import { ensureTopics, topicsOf } from './topics.js';
+import { ensureTopics, type TopicOptions, topicsOf } from './topics.js';
 
 const OPEN_LIMIT_MS = 20_000;
 const OPEN_RETRY_MS = 100;
 
-export interface KafkaLogOptions {
+export interface KafkaLogOptions extends TopicOptions {
   readonly access: KafkaAccess;
-  readonly gridName: string;
-  /** For topics that are created. Default: 3, or as many as there are brokers. */
-  readonly replicationFactor?: number;
   readonly retention: Retention;
   readonly logger: Logger;
 }
@@ -142,12 +139,9 @@ export class KafkaLog implements EventLog {
   }
 
   async #prepare(): Promise<void> {
-    const { access, gridName, replicationFactor } = this.#options;
-    const client = new KafkaClient(access);
+    const client = new KafkaClient(this.#options.access);
     try {
-      await client.call(async (connections) =>
-        ensureTopics(await connections.admin(), gridName, replicationFactor),
-      );
+      await client.call(async (connections) => ensureTopics(await connections.admin(), this.#options));
     } finally {
       client.close();
     }

@@ -34,6 +34,13 @@ export class Partition {
   readonly #client: KafkaClient;
   readonly #partition: number;
 
+  static async allOf(client: KafkaClient, topic: string): Promise<Partition[]> {
+    const { length } = await client.call(async (connections) =>
+      (await new Partition(client, topic).#cluster(connections)).findTopicPartitionMetadata(topic),
+    );
+    return Array.from({ length }, (_, index) => new Partition(client, topic, index));
+  }
+
   constructor(client: KafkaClient, topic: string, partition = 0) {
     this.#client = client;
     this.topic = topic;
@@ -93,6 +100,20 @@ export class Partition {
 
   endOffset(): Promise<number> {
     return this.#offset(false);
+  }
+
+  /** Of the first record that was written at or after a time, if there is one. */
+  offsetAt(time: number): Promise<number | undefined> {
+    const query = {
+      topic: this.topic,
+      partitions: [{ partition: this.#partition }],
+      fromTimestamp: Math.max(1, Math.floor(time)),
+    };
+    return this.#client.call(async (connections) => {
+      const [found] = await (await this.#cluster(connections)).fetchTopicsOffset([query]);
+      const offset = Number(found?.partitions[0]?.offset);
+      return offset >= 0 ? offset : undefined;
+    });
   }
 
   removeBefore(offset: number): Promise<void> {

@@ -1,5 +1,5 @@
 import kafkajs, { type Admin } from 'kafkajs';
-import { LogError } from '../event-log.js';
+import { LogError, type Retention } from '../event-log.js';
 import { isKafkaError } from './kafka-client.js';
 import { MAX_BATCH_BYTES } from './partition.js';
 
@@ -40,35 +40,45 @@ const KEPT = {
   'unclean.leader.election.enable': 'false',
 };
 
-function plansFor(gridName: string): TopicPlan[] {
+export interface TopicOptions {
+  readonly gridName: string;
+  /** For topics that are created. Default: 3, or as many as there are brokers. */
+  readonly replicationFactor?: number;
+  /** For the trace topic, when it is created. Default: the broker's. */
+  readonly traceRetention?: Retention;
+}
+
+function plansFor({ gridName, traceRetention }: TopicOptions): TopicPlan[] {
   const { control, snapshots, presence, traces } = topicsOf(gridName);
   const expiring = (ms: number) => ({
     ...READABLE,
     'retention.ms': String(ms),
     'segment.ms': String(ms / 2),
   });
+  const traceBytes = Math.ceil((traceRetention?.maxBytes ?? 0) / TRACE_PARTITIONS);
+  const traceSettings = traceRetention && {
+    ...expiring(traceRetention.maxAgeMs),
+    'retention.bytes': String(traceBytes),
+    'segment.bytes': String(Math.min(2 ** 26, Math.max(2 ** 20, Math.ceil(traceBytes / 4)))),
+  };
   return [
     { topic: control, partitions: 1, holdsState: true, settings: KEPT },
     { topic: snapshots, partitions: 1, holdsState: true, settings: KEPT },
     { topic: presence, partitions: 1, holdsState: false, settings: expiring(3_600_000) },
-    { topic: traces, partitions: TRACE_PARTITIONS, holdsState: false, settings: expiring(14 * 86_400_000) },
+    { topic: traces, partitions: TRACE_PARTITIONS, holdsState: false, settings: traceSettings ?? READABLE },
   ];
 }
 
 /** Creates the grid's topics where they are missing, and throws `LogError` for one that is unsafe. */
-export async function ensureTopics(
-  admin: Admin,
-  gridName: string,
-  wantedReplicas: number | undefined,
-): Promise<void> {
+export async function ensureTopics(admin: Admin, options: TopicOptions): Promise<void> {
   const existing = await admin.listTopics();
-  const plans = plansFor(gridName);
+  const plans = plansFor(options);
   for (const plan of plans.filter(({ topic }) => existing.includes(topic))) await check(admin, plan);
 
   const missing = plans.filter(({ topic }) => !existing.includes(topic));
   if (missing.length === 0) return;
   const { length: brokers } = (await admin.describeCluster()).brokers;
-  const replicationFactor = wantedReplicas ?? Math.min(DEFAULT_REPLICAS, brokers);
+  const replicationFactor = options.replicationFactor ?? Math.min(DEFAULT_REPLICAS, brokers);
   if (replicationFactor > brokers) {
     throw new LogError(
       `kafka-replication-factor is ${replicationFactor}, and Kafka has ${brokers} broker(s)`,

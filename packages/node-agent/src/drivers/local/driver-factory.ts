@@ -2,6 +2,7 @@ import {
   type Capabilities,
   clientCapabilities,
   driverCapabilities,
+  isTrue,
   slotMatches,
   WebDriverError,
 } from '@wdgrid/webdriver';
@@ -10,6 +11,9 @@ import { messageOf } from '../../message-of.js';
 import { EndpointSession } from '../endpoint-session.js';
 import type { ActiveSession, CreateSessionRequest, SessionFactory } from '../session-factory.js';
 import { DriverProcess } from './driver-process.js';
+import { Downloads } from './files/downloads.js';
+import { fileRoutes } from './files/file-routes.js';
+import { Uploads } from './files/uploads.js';
 import type { InstalledDriver } from './find-drivers.js';
 import type { LaunchDefaults } from './launch-defaults.js';
 
@@ -48,13 +52,18 @@ export class DriverFactory implements SessionFactory {
     const process = new DriverProcess(this.#options);
     try {
       const endpoint = await process.start(giveUp);
-      const granted = await endpoint.newSession(asked, giveUp);
+      const managesDownloads = [wanted, driver.stereotype].every((side) =>
+        isTrue(side['se:downloadsEnabled']),
+      );
+      const downloads = managesDownloads ? new Downloads(process.dir) : undefined;
+      const granted = await endpoint.newSession((await downloads?.prepare(asked)) ?? asked, giveUp);
       return new EndpointSession({
         id: granted.id,
         capabilities: clientCapabilities(driver.stereotype, wanted, granted.capabilities),
         endpoint,
         quitLimitMs: QUIT_LIMIT_MS,
         died: process.exited.then((how) => process.withOutput(how)),
+        intercepted: fileRoutes(new Uploads(process.dir), downloads),
         cleanUp: () => process.remove(),
       });
     } catch (error) {

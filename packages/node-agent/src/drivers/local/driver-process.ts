@@ -38,6 +38,11 @@ export class DriverProcess {
     });
   }
 
+  /** The session's folder. It exists once the driver has started. */
+  get dir(): string {
+    return this.#workspace.dir;
+  }
+
   /** Resolves when the driver listens. Call `remove` afterwards, whatever happens. */
   async start(signal: AbortSignal): Promise<Endpoint> {
     const { announcesPort } = this.#driver.kind;
@@ -118,7 +123,11 @@ export class DriverProcess {
 
 /** The node's own settings may hold credentials, and a browser can be made to show its environment. */
 function withoutGridSettings(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(env).filter(([name]) => !/^(?:WDGRID|SE)_/.test(name)));
+  return Object.fromEntries(
+    Object.entries(env).filter(
+      ([name]) => !/^(?:WDGRID|SE|ROUTER|RELAY)_|^SERVER_REGISTRATION_SECRET$/.test(name),
+    ),
+  );
 }
 
 async function freePort(): Promise<number> {

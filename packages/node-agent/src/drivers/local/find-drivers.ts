@@ -1,10 +1,12 @@
 import { execFile } from 'node:child_process';
 import { resolve } from 'node:path';
 import { promisify } from 'node:util';
-import { type Capabilities, isJsonObject, vendorOptionsKey } from '@wdgrid/webdriver';
+import { type Capabilities, isJsonObject, textOf, vendorOptionsKey } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import which from 'which';
+import { messageOf } from '../../message-of.js';
 import { type DriverKind, KNOWN_DRIVERS, OTHER_DRIVER } from './known-drivers.js';
+import { askSeleniumManager } from './selenium-manager.js';
 
 const VERSION_LIMIT_MS = 20_000;
 const PLATFORM_NAMES: Partial<Record<NodeJS.Platform, string>> = { darwin: 'mac', win32: 'windows' };
@@ -31,23 +33,52 @@ export interface InstalledDriver {
   readonly maxSessions?: number;
 }
 
-/** The drivers on PATH that have their browser. */
-export async function detectDrivers(logger: Logger): Promise<InstalledDriver[]> {
-  const found = KNOWN_DRIVERS.map(async (kind) => {
-    if (!(await locate([kind.executable]))) return [];
-    const driver = await resolveDriver({
-      displayName: kind.name,
-      stereotype: { browserName: kind.browserName },
-    });
-    if (driver.browser || kind.browsers.length === 0) return [driver];
-    logger.warn(`Found ${driver.executable}, but no ${kind.name} for it to drive`);
-    return [];
+export interface SearchOptions {
+  /** Whether Selenium Manager is asked for a driver or browser that is missing. */
+  readonly seleniumManager?: boolean;
+  /** Names of the only browsers to detect. */
+  readonly driverImplementations?: readonly string[];
+  readonly logger: Logger;
+}
+
+/** The drivers that have their browser. */
+export async function detectDrivers(options: SearchOptions): Promise<InstalledDriver[]> {
+  const { seleniumManager, driverImplementations: only = [], logger } = options;
+  const kinds = only.length > 0 ? [...new Set(only.map(kindNamed))] : KNOWN_DRIVERS;
+  const found = kinds.map(async (kind) => {
+    const canFetch = seleniumManager && kind.family;
+    if (only.length === 0 && !canFetch && !(await locate([kind.executable]))) return [];
+    try {
+      const driver = await resolveDriver(
+        { displayName: kind.name, stereotype: { browserName: kind.browserName } },
+        options,
+      );
+      if (driver.browser || kind.browsers.length === 0) return [driver];
+      throw new DriverSetupError(`Found ${driver.executable}, but no ${kind.name} for it to drive`);
+    } catch (error) {
+      if (only.length > 0) throw error;
+      logger.warn(messageOf(error));
+      return [];
+    }
   });
   return (await Promise.all(found)).flat();
 }
 
+function kindNamed(wanted: string): DriverKind {
+  const kind = KNOWN_DRIVERS.find(({ name, browserName }) =>
+    [name, browserName].some((known) => known.toLowerCase() === wanted.toLowerCase()),
+  );
+  if (kind) return kind;
+  throw new DriverSetupError(
+    `driver-implementation ${wanted} is none of ${KNOWN_DRIVERS.map(({ name }) => name).join(', ')}`,
+  );
+}
+
 /** Finds a configuration's programs, and fills in the platform and version that its stereotype leaves out. */
-export async function resolveDriver(configuration: DriverConfiguration): Promise<InstalledDriver> {
+export async function resolveDriver(
+  configuration: DriverConfiguration,
+  { seleniumManager }: SearchOptions,
+): Promise<InstalledDriver> {
   const { displayName: name, stereotype, maxSessions } = configuration;
   const browserName = String(stereotype.browserName).toLowerCase();
   const kind = KNOWN_DRIVERS.find((known) => known.browserName.toLowerCase() === browserName) ?? OTHER_DRIVER;
@@ -58,13 +89,22 @@ export async function resolveDriver(configuration: DriverConfiguration): Promise
     throw new DriverSetupError(
       `${name} needs a webdriver-executable: no driver is known for its browserName`,
     );
-  const executable = await locate([wanted]);
-  if (!executable)
-    throw new DriverSetupError(`The driver of ${name}, ${wanted}, is missing or not executable`);
-
   const options = stereotype[vendorOptionsKey(browserName) ?? ''];
   const binary = isJsonObject(options) && typeof options.binary === 'string' ? options.binary : undefined;
-  const browser = await locate(binary ? [binary] : kind.browsers);
+
+  let executable = await locate([wanted]);
+  let browser = await locate(binary ? [binary] : kind.browsers);
+  if (seleniumManager && kind.family && !(executable && browser)) {
+    const managed = await askSeleniumManager(kind.browserName, {
+      version: textOf(stereotype.browserVersion),
+      binary: binary ?? browser,
+    }).catch((error: unknown) => Promise.reject(new DriverSetupError(messageOf(error))));
+    // A driver that was named stands. One from PATH may not fit the browser that was fetched.
+    if (wanted === kind.executable) executable = managed.driver;
+    browser ??= managed.browser;
+  }
+  if (!executable)
+    throw new DriverSetupError(`The driver of ${name}, ${wanted}, is missing or not executable`);
   if (binary && !browser)
     throw new DriverSetupError(`The browser of ${name}, ${binary}, is missing or not executable`);
 

@@ -1,0 +1,153 @@
+import { CLIENTS, SERVERS, type Setting, WITH_CLIENTS, WITH_NODE } from '../setting.js';
+import { boolean, headerSecret, httpUrl, listOf, origin, password, text } from '../value-types.js';
+
+export const SECURITY = {
+  username: {
+    path: 'router.username',
+    roles: WITH_CLIENTS,
+    variables: 'SE_ROUTER_USERNAME',
+    type: text('name'),
+    help: 'For basic authentication',
+  },
+  password: {
+    path: 'router.password',
+    roles: WITH_CLIENTS,
+    variables: 'SE_ROUTER_PASSWORD',
+    type: password,
+    help: 'For basic authentication. Prefer the variable or a file: other users can see flags',
+  },
+  tokens: {
+    path: 'router.token',
+    roles: WITH_CLIENTS,
+    type: listOf(headerSecret),
+    default: [],
+    help: 'A bearer token that lets a client in; repeatable',
+  },
+  registrationSecret: {
+    path: 'server.registration-secret',
+    roles: [...SERVERS, 'client'],
+    variables: 'SE_REGISTRATION_SECRET',
+    type: headerSecret,
+    help: 'What agents and management requests must show',
+  },
+  allowAnonymous: {
+    path: 'server.allow-anonymous',
+    roles: SERVERS,
+    type: boolean,
+    default: false,
+    help: 'Listen beyond loopback without credentials',
+  },
+  allowedOptions: {
+    path: 'node.allowed-options',
+    roles: WITH_NODE,
+    type: listOf(text('name')),
+    default: [],
+    help: 'Browser options that clients may use although they choose a program or a path, such as binary or --user-data-dir; or all',
+  },
+
+  allowCors: {
+    path: 'server.allow-cors',
+    roles: SERVERS,
+    type: boolean,
+    default: false,
+    help: 'Let any web page use the grid, unless allowed_origins narrows that',
+  },
+  allowedOrigins: {
+    path: 'network.allowed_origins',
+    flag: 'allowed-origins',
+    roles: SERVERS,
+    type: listOf(origin),
+    default: [],
+    help: 'Web pages that may use the grid',
+  },
+  allowedHosts: {
+    path: 'network.allowed-hosts',
+    roles: SERVERS,
+    type: listOf(text('name')),
+    default: [],
+    help: 'Public host names by which a grid without credentials may be called, or *',
+  },
+  relaxChecks: {
+    path: 'network.relax-checks',
+    roles: SERVERS,
+    variables: 'SE_RELAX_CHECKS',
+    type: boolean,
+    default: false,
+    help: 'Check neither Origin nor Content-Type',
+  },
+  checkOrigin: {
+    path: 'network.check_origin_header',
+    flag: 'check-origin-header',
+    roles: SERVERS,
+    type: boolean,
+    default: true,
+    help: 'Refuse requests from foreign web pages',
+  },
+  checkContentType: {
+    path: 'network.check_content_type',
+    flag: 'check-content-type',
+    roles: SERVERS,
+    type: boolean,
+    default: true,
+    help: 'Refuse form and text bodies',
+  },
+
+  httpsCertificate: {
+    path: 'server.https-certificate',
+    roles: [...SERVERS, 'client'],
+    type: text('file'),
+    help: 'PEM file of the certificate for HTTP and gRPC',
+  },
+  httpsPrivateKey: {
+    path: 'server.https-private-key',
+    roles: SERVERS,
+    type: text('file'),
+    help: "PEM file of that certificate's key",
+  },
+  httpsSelfSigned: {
+    path: 'server.https-self-signed',
+    flag: 'self-signed-https',
+    roles: SERVERS,
+    type: boolean,
+    default: false,
+    help: 'Use a certificate that is made once and kept in the data folder',
+  },
+  agentCa: {
+    path: 'server.agent-ca',
+    roles: ['gateway'],
+    type: text('file'),
+    help: 'PEM file of the authority whose certificate every gRPC client must have',
+  },
+  gatewayTls: {
+    path: 'node.gateway-tls',
+    roles: ['agent'],
+    type: boolean,
+    default: false,
+    help: 'Dial gateways with TLS. Giving a CA or a certificate implies it',
+  },
+  gatewayCa: {
+    path: 'node.gateway-ca',
+    roles: ['agent', ...CLIENTS],
+    type: text('file'),
+    help: "PEM file of the authority that signed the gateways' certificates. Default: Node's authorities",
+  },
+  agentCertificate: {
+    path: 'node.agent-certificate',
+    roles: ['agent'],
+    type: text('file'),
+    help: 'PEM file of the certificate to show to gateways',
+  },
+  agentPrivateKey: {
+    path: 'node.agent-private-key',
+    roles: ['agent'],
+    type: text('file'),
+    help: "PEM file of that certificate's key",
+  },
+
+  url: {
+    path: 'client.url',
+    roles: CLIENTS,
+    type: httpUrl,
+    help: 'The running gateway or agent to ask. Except for replay, the default is made of host and port',
+  },
+} as const satisfies Record<string, Setting>;

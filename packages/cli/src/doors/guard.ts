@@ -1,0 +1,69 @@
+import {
+  dumpHttpExchange,
+  type Filter,
+  type HttpHandler,
+  type HttpRequest,
+  jsonResponse,
+  type Routable,
+  Route,
+} from '@wdgrid/http';
+import { WebDriverError } from '@wdgrid/webdriver';
+import type { Logger } from 'pino';
+import type { Config } from '../config/settings.js';
+import { messageOf } from '../usage-error.js';
+import type { Access } from './access.js';
+import { checkHost, checkOrigin, refuseFormsAndText } from './web-page-checks.js';
+
+export interface GuardOptions {
+  readonly config: Config;
+  readonly access: Access;
+  /** The routes are served under each of these too. */
+  readonly prefixes: readonly string[];
+  /** They need no credentials. */
+  readonly openPaths: readonly string[];
+  readonly logger: Logger;
+}
+
+/** Puts an HTTP port's routes behind its checks. Every request passes them, whether or not a route has it. */
+export function guard(
+  routes: Routable,
+  { config, access, prefixes, openPaths, logger }: GuardOptions,
+): HttpHandler {
+  const longestFirst = prefixes.toSorted((a, b) => b.length - a.length);
+  const mounted = Route.combine(
+    longestFirst.map((prefix) => Route.prefix(prefix).to(routes)),
+    routes,
+  );
+  const pathOf = ({ path }: HttpRequest) =>
+    path.slice(longestFirst.find((prefix) => path.startsWith(`${prefix}/`))?.length);
+
+  const outermostFirst = [
+    config.httpLogs && dumpHttpExchange(logger, { level: 'info', maxContentBytes: 0 }),
+    !access.isGuarded && checkHost(config),
+    checkOrigin(config),
+    replyWithW3cErrors(logger),
+    access.authenticate(openPaths, pathOf),
+    config.checkContentType && !config.relaxChecks && refuseFormsAndText,
+  ];
+  if (config.relaxChecks && !access.isGuarded)
+    logger.warn('relax-checks is on: any web page that is opened nearby can use this grid');
+  return outermostFirst.reduceRight<HttpHandler>(
+    (next, filter) => (filter ? filter(next) : next),
+    (request) => mounted.execute(request),
+  );
+}
+
+/** Where errors become replies. */
+function replyWithW3cErrors(logger: Logger): Filter {
+  return (next) => async (request) => {
+    try {
+      return await next(request);
+    } catch (cause) {
+      const isExpected = cause instanceof WebDriverError;
+      if (!isExpected && !request.signal.aborted)
+        logger.error({ err: cause, path: request.path }, 'A request failed');
+      const error = isExpected ? cause : new WebDriverError('unknown error', messageOf(cause));
+      return jsonResponse(error.toBody(), error.status);
+    }
+  };
+}

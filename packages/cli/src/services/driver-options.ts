@@ -1,0 +1,51 @@
+import type { DriverOptions } from '@wdgrid/node-agent';
+import { type Capabilities, isTrue, textOf } from '@wdgrid/webdriver';
+import type { Config } from '../config/settings.js';
+import { UsageError } from '../usage-error.js';
+
+/** Which browsers the configuration offers. */
+export function driverOptionsOf(
+  config: Config,
+): Omit<DriverOptions, 'maxSessions' | 'sessionsDir' | 'logger'> {
+  const { stereotype, detectDrivers, driverImplementations, seleniumManager, managedDownloads } = config;
+  if (driverImplementations.length > 0 && !detectDrivers)
+    throw new UsageError('driver-implementation needs detect-drivers');
+  const single = stereotype
+    ? [{ displayName: textOf(stereotype.browserName) || 'The stereotype', stereotype }]
+    : [];
+  return {
+    ...{ driverImplementations, seleniumManager, managedDownloads },
+    detectDrivers: detectDrivers && !stereotype,
+    driverConfigurations: [...single, ...config.driverConfigurations],
+    stereotypeExtra: stereotypeExtraOf(config),
+    relay: relayOf(config),
+  };
+}
+
+function stereotypeExtraOf(config: Config): Capabilities {
+  const { browserVersion, platformName, vncEnvVars, noVncPort } = config;
+  const hasVnc = vncEnvVars.every((name) => isTrue(process.env[name]));
+  return {
+    ...(browserVersion && browserVersion !== 'stable' && { browserVersion }),
+    ...(platformName && { platformName }),
+    ...(hasVnc && { 'se:vncEnabled': true, 'se:noVncPort': noVncPort }),
+    ...(config.deleteSessionOnUi && { 'se:deleteSessionOnUi': true }),
+    ...config.stereotypeExtra,
+  };
+}
+
+function relayOf({
+  relayUrl,
+  relayHost,
+  relayPort,
+  relayStatusEndpoint: statusEndpoint,
+  relayConfigs: configs,
+}: Config): DriverOptions['relay'] {
+  const url =
+    relayUrl ??
+    (relayHost && `${relayHost.scheme ?? 'http'}://${relayHost.host}:${relayPort ?? relayHost.port ?? 80}`);
+  if (url === undefined && configs.length === 0) return undefined;
+  if (url === undefined) throw new UsageError('[relay] has configs but no url');
+  if (configs.length === 0) throw new UsageError('[relay] has a url but no configs');
+  return { url, statusEndpoint, configs };
+}

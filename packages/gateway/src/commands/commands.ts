@@ -1,0 +1,62 @@
+import type { TraceWriter } from '@wdgrid/engine';
+import { type HttpRequest, type HttpResponse, jsonResponse, passOn } from '@wdgrid/http';
+import { checkCommandPath, gridOptions, WebDriverError } from '@wdgrid/webdriver';
+import type { Grid } from '../node.js';
+import type { RoutedSessions } from '../remote/routed-sessions.js';
+import { holdForRecording, traceOf } from './trace-command.js';
+
+export interface CommandsOptions {
+  readonly grid: Grid;
+  readonly routed: RoutedSessions;
+  /** Absent when tracing is off. */
+  readonly traces: TraceWriter | undefined;
+}
+
+/** The one path of a session's commands, from whichever door. The control log plays no part. */
+export class Commands {
+  readonly #options: CommandsOptions;
+
+  constructor(options: CommandsOptions) {
+    this.#options = options;
+  }
+
+  /** Passes the command to the session's node and the reply back, byte for byte. */
+  async execute(sessionId: string, request: HttpRequest): Promise<HttpResponse> {
+    const { grid, traces } = this.#options;
+    const [time, startedAt] = [Date.now(), performance.now()];
+    let isRecorded = false;
+    let reply: HttpResponse | undefined;
+    try {
+      checkCommandPath(request.path);
+      const node = await this.#locate(sessionId, request.signal);
+      isRecorded =
+        traces !== undefined && gridOptions(grid.state.findSession(sessionId)?.capabilities ?? {}).record;
+      if (isRecorded) await holdForRecording(request);
+      reply = await passOn(request, (command) => node.executeWebDriverCommand(sessionId, command));
+      return reply;
+    } catch (error) {
+      if (!(error instanceof WebDriverError)) throw error;
+      reply = jsonResponse(error.toBody(), error.status);
+      return reply;
+    } finally {
+      // An id that the grid never had gets no trace, or anyone could fill the store.
+      if (traces && (grid.state.findSession(sessionId) || grid.state.routes.has(sessionId))) {
+        traces.write(
+          traceOf({ sessionId, request, reply, time, ms: performance.now() - startedAt, isRecorded }),
+        );
+      }
+    }
+  }
+
+  async #locate(sessionId: string, signal: AbortSignal) {
+    const { grid, routed } = this.#options;
+    if (grid.state.routes.has(sessionId)) return routed;
+    try {
+      return await grid.locate(sessionId, signal);
+    } catch (error) {
+      // Looking for it caught up with the log, in which another gateway may have routed it.
+      if (grid.state.routes.has(sessionId)) return routed;
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,70 @@
+import { type HttpRequest, type HttpResponse, jsonResponse, textResponse } from '@wdgrid/http';
+import { isJsonObject } from '@wdgrid/webdriver';
+import {
+  type DocumentNode,
+  execute,
+  GraphQLError,
+  Kind,
+  parse,
+  type SelectionSetNode,
+  validate,
+} from 'graphql';
+import type { Gateway } from '../gateway.js';
+import { readJson } from '../routes/read-json.js';
+import { rootOf } from './root.js';
+import { schema } from './schema.js';
+
+/** The standard introspection query stays within all three. */
+const MAX_TOKENS = 2_000;
+const MAX_FIELDS = 500;
+const MAX_DEPTH = 25;
+
+/** Failures have the status and shape that Selenium Grid gives them. */
+export async function answer(
+  request: HttpRequest,
+  { grid, version }: Gateway,
+  uri: string,
+): Promise<HttpResponse> {
+  const body = await readJson(request);
+  const { query, variables }: Record<string, unknown> = isJsonObject(body) ? body : {};
+  if (typeof query !== 'string') return textResponse('Unable to find query', 500);
+
+  let document: DocumentNode;
+  try {
+    document = parse(query, { maxTokens: MAX_TOKENS });
+    checkCost(document);
+  } catch (error) {
+    if (error instanceof GraphQLError) return jsonResponse([error], 500);
+    throw error;
+  }
+  const errors = validate(schema, document);
+  if (errors.length > 0) return jsonResponse(errors, 500);
+
+  await grid.settled();
+  const rootValue = rootOf(grid.state, { uri, version });
+  return jsonResponse(
+    await execute({ schema, document, rootValue, variableValues: isJsonObject(variables) ? variables : {} }),
+  );
+}
+
+/** Counts with fragments written out, since a few of those can stand for any number of fields. */
+function checkCost({ definitions }: DocumentNode): void {
+  const fragments = new Map(
+    definitions.flatMap((node) => (node.kind === Kind.FRAGMENT_DEFINITION ? [[node.name.value, node]] : [])),
+  );
+  let count = 0;
+  const visit = (selectionSet: SelectionSetNode | undefined, depth: number) => {
+    if (depth > MAX_DEPTH)
+      throw new GraphQLError(`The query is nested deeper than the limit of ${MAX_DEPTH}`);
+    for (const selection of selectionSet?.selections ?? []) {
+      if (++count > MAX_FIELDS)
+        throw new GraphQLError(`The query has more fields than the limit of ${MAX_FIELDS}`);
+      visit(
+        (selection.kind === Kind.FRAGMENT_SPREAD ? fragments.get(selection.name.value) : selection)
+          ?.selectionSet,
+        depth + 1,
+      );
+    }
+  };
+  for (const node of definitions) if (node.kind === Kind.OPERATION_DEFINITION) visit(node.selectionSet, 0);
+}

@@ -1,0 +1,58 @@
+import { ClientConfig, Contents, HttpClient, HttpRequest, type HttpResponse } from '@wdgrid/http';
+import { SECRET_HEADER } from '@wdgrid/proto';
+import { invalidArgument, isJsonObject, MAX_NEW_SESSION_BYTES, WebDriverError } from '@wdgrid/webdriver';
+
+/** A URI goes into the log, so it may hold no credentials. */
+export function parsePeerUri(value: unknown): string {
+  const url = typeof value === 'string' && value.length <= 2_000 ? URL.parse(value) : null;
+  if (!url || !/^https?:$/.test(url.protocol))
+    throw invalidArgument('uri must start with http:// or https://');
+  if (url.username || url.password || url.search)
+    throw invalidArgument('uri may hold no credentials and no query');
+  return String(value);
+}
+
+export interface JsonReply {
+  readonly status: number;
+  readonly body: Readonly<Record<string, unknown>>;
+}
+
+/** A server that an operator named by its URI. It is sent the registration secret. */
+export class HttpPeer {
+  readonly #uri: string;
+  readonly #client: HttpClient;
+
+  constructor(uri: string, secret: string | undefined) {
+    this.#uri = uri;
+    const config = ClientConfig.defaultConfig().baseUrl(uri).readTimeout(0);
+    // Selenium's nodes want the header even when it is empty.
+    this.#client = new HttpClient(
+      config.withFilter((next) => (request) => next(request.setHeader(SECRET_HEADER, secret ?? ''))),
+    );
+  }
+
+  /** Sends it once. */
+  command(request: HttpRequest): Promise<HttpResponse> {
+    return this.#client.execute(request).catch((error: Error) => {
+      const message = `${this.#uri} did not answer (${error.message}). The command may have run, and was not sent again`;
+      throw new WebDriverError('unknown error', message);
+    });
+  }
+
+  async ask(method: string, path: string, limitMs: number, json?: unknown): Promise<JsonReply> {
+    const request = new HttpRequest(method, path, { signal: AbortSignal.timeout(limitMs) });
+    if (json)
+      request.setHeader('Content-Type', 'application/json; charset=utf-8').setContent(Contents.asJson(json));
+    const reply = await this.#client.execute(request);
+    const body = await Contents.fromJson(reply, 4 * MAX_NEW_SESSION_BYTES).catch(() => undefined);
+    return { status: reply.status, body: isJsonObject(body) ? body : {} };
+  }
+
+  close(): Promise<void> {
+    return this.#client.close();
+  }
+}
+
+export function isQuit({ method, path }: HttpRequest): boolean {
+  return method === 'DELETE' && /^\/session\/[^/]+\/?$/.test(path);
+}

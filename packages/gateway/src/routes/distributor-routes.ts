@@ -1,0 +1,53 @@
+import { type Filter, HttpResponse, jsonResponse, type Routable, Route } from '@wdgrid/http';
+import type { Gateway } from '../gateway.js';
+import { parseRegistration } from '../remote/registration.js';
+import { nodeStatuses, queued } from '../views/selenium-views.js';
+import { readJson } from './read-json.js';
+
+const QUEUE = '/se/grid/newsessionqueue/queue';
+
+/** Selenium Grid's routes for its nodes and its queue. */
+export function distributorRoutes({ grid, polledNodes }: Gateway, requireSecret: Filter): Routable {
+  const { state, operations } = grid;
+  const settled: Filter = (next) => (request) => grid.settled().then(() => next(request));
+  const reading = Route.combine(
+    Route.get('/se/grid/distributor/status').to(
+      () => () => jsonResponse({ value: { nodes: nodeStatuses(state) } }),
+    ),
+    Route.get(QUEUE).to(
+      () => () =>
+        jsonResponse({
+          value: queued(state).map(({ requestId, alternatives }) => ({
+            requestId,
+            capabilities: alternatives,
+          })),
+        }),
+    ),
+  );
+  const changing = Route.combine(
+    Route.delete(QUEUE).to(() => async () => {
+      const value = await operations.clearQueue();
+      return jsonResponse(
+        value > 0
+          ? { value, message: 'Cleared the new session request queue', cleared_requests: value }
+          : { value, message: 'New session request queue empty. Nothing to clear.' },
+      );
+    }),
+    Route.post('/se/grid/distributor/node').to(() => async (request) => {
+      await polledNodes.register(parseRegistration(await readJson(request)));
+      return new HttpResponse(200);
+    }),
+    Route.delete('/se/grid/distributor/node/{id}').to(({ id }) => async () => {
+      await operations.removeNode(id);
+      return new HttpResponse(200);
+    }),
+    Route.post('/se/grid/distributor/node/{id}/drain').to(({ id }) => async () => {
+      const value = await operations.drainNode(id);
+      const message = value
+        ? 'Node status was successfully set to draining.'
+        : 'Unable to drain node. Please check the node exists by using /status. If so, try again.';
+      return jsonResponse({ value, message });
+    }),
+  );
+  return Route.combine(reading.with(settled), changing.with(settled).with(requireSecret));
+}

@@ -1,0 +1,124 @@
+import { createReadStream } from 'node:fs';
+import { lstat, mkdir, readdir, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Readable } from 'node:stream';
+import { HttpResponse } from '@wdgrid/http';
+import { type Capabilities, isJsonObject, omit, vendorOptionsKey, WebDriverError } from '@wdgrid/webdriver';
+import { encodeBase64 } from './base64-field.js';
+
+const UNFINISHED =
+  /\.(?:crdownload|part)$|^\.(?:com\.(?:google|microsoft)|org\.chromium)\.|^[\da-f-]{36}\.tmp$/;
+
+export interface DownloadedFile {
+  readonly name: string;
+  readonly creationTime: number;
+  readonly lastModifiedTime: number;
+  readonly size: number;
+}
+
+/** The folder into which one session's browser downloads. */
+export class Downloads {
+  readonly #dir: string;
+
+  constructor(sessionDir: string) {
+    this.#dir = join(sessionDir, 'downloads');
+  }
+
+  /** Makes the folder, and returns capabilities that point the browser at it. */
+  async prepare(capabilities: Capabilities): Promise<Capabilities> {
+    await mkdir(this.#dir);
+    const key = vendorOptionsKey(capabilities.browserName) ?? '';
+    const options = isJsonObject(capabilities[key]) ? capabilities[key] : {};
+    const given = isJsonObject(options.prefs) ? options.prefs : {};
+    const ours = key.startsWith('moz:')
+      ? { 'browser.download.dir': this.#dir, 'browser.download.folderList': 2 }
+      : {
+          'download.default_directory': this.#dir,
+          'savefile.default_directory': this.#dir,
+          'download.prompt_for_download': false,
+        };
+    // Chromium also reads these prefs in nested form.
+    const nested = ['download', 'savefile'].flatMap((name) =>
+      isJsonObject(given[name]) ? [[name, omit(given[name], 'default_directory')]] : [],
+    );
+    return {
+      ...capabilities,
+      [key]: { ...options, prefs: { ...given, ...Object.fromEntries(nested), ...ours } },
+    };
+  }
+
+  /** The files that are complete. */
+  async list(): Promise<DownloadedFile[]> {
+    const names = (await readdir(this.#dir)).sort();
+    const partial = names.filter((name) => UNFINISHED.test(name));
+    const files = names.map(async (name) => {
+      const stats = partial.includes(name)
+        ? undefined
+        : await lstat(join(this.#dir, name)).catch(() => undefined);
+      // Firefox holds the final name with an empty file while it writes to another.
+      const isPlaceholder =
+        stats?.size === 0 && partial.some((other) => other.startsWith(name.split('.')[0] ?? ''));
+      if (!stats?.isFile() || isPlaceholder) return [];
+      const lastModifiedTime = Math.floor(stats.mtimeMs);
+      return [
+        {
+          name,
+          creationTime: Math.floor(stats.birthtimeMs) || lastModifiedTime,
+          lastModifiedTime,
+          size: stats.size,
+        },
+      ];
+    });
+    return (await Promise.all(files)).flat();
+  }
+
+  /** A name is only ever compared with the listing, so it cannot lead anywhere else. The first that exists is taken. */
+  async find(...names: readonly string[]): Promise<DownloadedFile> {
+    const files = await this.list();
+    const [file] = names.flatMap((name) => files.filter((candidate) => candidate.name === name));
+    if (file) return file;
+    throw new WebDriverError(
+      'unknown error',
+      `Cannot find file [${names[0]}] among the session's finished downloads`,
+    );
+  }
+
+  asBytes({ name, size, lastModifiedTime }: DownloadedFile): HttpResponse {
+    const headers = {
+      'Content-Type': 'application/octet-stream',
+      'Content-Length': String(size),
+      'Last-Modified': new Date(lastModifiedTime).toUTCString(),
+      'X-Content-Type-Options': 'nosniff',
+    };
+    return new HttpResponse(200, { headers, content: createReadStream(join(this.#dir, name)) });
+  }
+
+  async asZipInJson(file: DownloadedFile): Promise<HttpResponse> {
+    const { default: yazl } = await import('yazl');
+    const source = createReadStream(join(this.#dir, file.name));
+    const zip = new yazl.ZipFile();
+    const archive = zip.outputStream as Readable;
+    source.on('error', (error) => archive.destroy(error));
+    // Deflated, since Java's reader takes no stored entry of unannounced size. yazl refuses what looks like a drive.
+    zip.addReadStream(source, file.name.replace(/^([a-z]):/i, '$1_'), {
+      compressionLevel: 1,
+      mtime: new Date(file.lastModifiedTime),
+    });
+    zip.end();
+
+    async function* json() {
+      yield Buffer.from(
+        `{"value":{"filename":${JSON.stringify(file.name)},"file":${JSON.stringify(file)},"contents":"`,
+      );
+      yield* encodeBase64(archive);
+      yield Buffer.from('"}}');
+    }
+    const content = Readable.from(json(), { objectMode: false }).once('close', () => source.destroy());
+    return new HttpResponse(200, { headers: { 'Content-Type': 'application/json; charset=utf-8' }, content });
+  }
+
+  async clear(): Promise<void> {
+    for (const name of await readdir(this.#dir))
+      await rm(join(this.#dir, name), { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,87 @@
+import {
+  type Filter,
+  type HttpHandler,
+  HttpResponse,
+  jsonResponse,
+  passOn,
+  type Routable,
+  Route,
+  textResponse,
+} from '@wdgrid/http';
+import { checkCommandPath, WebDriverError } from '@wdgrid/webdriver';
+import type { LocalNode } from '../node/local-node.js';
+import { capacityOf, hasCapacity, statusOf } from './node-status.js';
+import { type Publish, startOwnSession } from './own-session.js';
+
+export interface NodeRouteOptions {
+  readonly node: LocalNode;
+  readonly requireSecret: Filter;
+  readonly publish: Publish;
+  /** Whether some gateway has the node. */
+  isRegistered(): boolean;
+}
+
+/** What the agent serves on its own port. */
+export function nodeRoutes(options: NodeRouteOptions): Routable {
+  const { node, isRegistered } = options;
+  const command =
+    ({ id }: { id: string }): HttpHandler =>
+    (request) => {
+      checkCommandPath(request.path);
+      return passOn(request, (forwarded) => node.executeWebDriverCommand(id, forwarded));
+    };
+  return Route.combine(
+    Route.any('/session/{id}/{command...}').to(command),
+    Route.any('/session/{id}').to(command),
+    Route.get('/status').to(() => () => {
+      const status = statusOf(node);
+      const ready = hasCapacity(status);
+      const message = ready ? 'Ready' : 'No free slots available';
+      return jsonResponse({
+        value: {
+          ready,
+          message,
+          registered: isRegistered(),
+          node: status,
+          capacity: capacityOf(node, status),
+        },
+      });
+    }),
+    Route.get('/readyz').to(
+      () => () =>
+        hasCapacity(statusOf(node))
+          ? textResponse('Node has capacity available')
+          : textResponse('Node has no capacity available', 503),
+    ),
+    Route.get('/se/grid/node/status').to(() => () => jsonResponse(statusOf(node))),
+    managementRoutes(options).with(options.requireSecret),
+  );
+}
+
+function managementRoutes({ node, publish }: NodeRouteOptions): Routable {
+  const sessionOf = (id: string) => {
+    const session = node.describeSession(id);
+    if (session) return session;
+    throw new WebDriverError('invalid session id', `Cannot find session with id: ${id}`);
+  };
+  return Route.combine(
+    Route.post('/se/grid/node/drain').to(() => () => {
+      void node.drain();
+      return new HttpResponse(200);
+    }),
+    Route.post('/se/grid/node/session').to(() => startOwnSession(node, publish)),
+    Route.get('/se/grid/node/session/{id}').to(({ id }) => () => {
+      const session = sessionOf(id);
+      return jsonResponse({ ...session, value: session });
+    }),
+    Route.delete('/se/grid/node/session/{id}').to(({ id }) => async () => {
+      await node.kill(sessionOf(id).sessionId);
+      return new HttpResponse(200);
+    }),
+    Route.get('/se/grid/node/owner/{id}').to(
+      ({ id }) =>
+        () =>
+          jsonResponse({ value: node.describeSession(id) !== undefined }),
+    ),
+  );
+}

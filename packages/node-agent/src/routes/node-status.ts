@@ -1,0 +1,41 @@
+import { type SeleniumNodeStatus, seleniumNodeStatus } from '@wdgrid/proto';
+import { redactCapabilities } from '@wdgrid/webdriver';
+import type { LocalNode } from '../node/local-node.js';
+
+export function statusOf(node: LocalNode): SeleniumNodeStatus {
+  const { draining, fault } = node.getStatus();
+  const healthy = fault ? 'DOWN' : 'UP';
+  return seleniumNodeStatus(node.description, draining ? 'DRAINING' : healthy, (slot) => {
+    const tenant = node.tenantOf(slot);
+    const session = tenant?.session;
+    const occupant = tenant && {
+      sessionId: session?.id,
+      capabilities: session && redactCapabilities(session.capabilities),
+      since: tenant.since,
+    };
+    return { lastStartedAt: tenant?.since ?? 0, occupant };
+  });
+}
+
+export function hasCapacity({ availability, slots, maxSessions }: SeleniumNodeStatus): boolean {
+  return availability === 'UP' && slots.filter(({ session }) => session).length < maxSessions;
+}
+
+/** How many slots of each kind could take a session now, and how many have one. */
+export function capacityOf(node: LocalNode, status: SeleniumNodeStatus) {
+  const room = hasCapacity(status)
+    ? status.maxSessions - status.slots.filter(({ session }) => session).length
+    : 0;
+  const groups = node.description.slotGroups.map(({ stereotype: capabilities, count }) => {
+    const used = status.slots.filter(
+      ({ stereotype, session }) => stereotype === capabilities && session,
+    ).length;
+    return { capabilities, used, free: Math.min(room, count - used) };
+  });
+  return {
+    available: groups.map(({ capabilities, free }) => ({ capabilities, count: free })),
+    used: groups
+      .filter(({ used }) => used > 0)
+      .map(({ capabilities, used }) => ({ capabilities, count: used })),
+  };
+}

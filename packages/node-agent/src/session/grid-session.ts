@@ -1,0 +1,77 @@
+import {
+  type HttpHandler,
+  type HttpRequest,
+  type HttpResponse,
+  isWebSocketUpgrade,
+  jsonResponse,
+} from '@wdgrid/http';
+import { type Capabilities, isJsonObject, WebDriverError } from '@wdgrid/webdriver';
+import type { ActiveSession } from '../drivers/session-factory.js';
+import { readJson } from '../read-json.js';
+import { findRelative } from './relative-locator.js';
+import { SocketProxy } from './socket-proxy.js';
+import { type SocketOptions, type SocketTargets, socketTargets, withGridSockets } from './socket-targets.js';
+
+const MAX_EVENT_BYTES = 64 * 1024;
+const SOCKET = /^\/session\/[^/]+\/se\/(bidi|cdp|vnc|fwd)$/;
+const EVENT = /^\/session\/[^/]+\/se\/event$/;
+
+export interface GridSessionOptions extends SocketOptions {
+  readonly connectionLimit: number;
+}
+
+/** A driver's session, with what a grid adds to it: WebSockets, relative locators and `se/event`. */
+export class GridSession implements ActiveSession {
+  readonly id: string;
+  readonly capabilities: Capabilities;
+  readonly startTime: Date;
+  readonly driver: URL;
+  readonly crashed: Promise<string>;
+  readonly #inner: ActiveSession;
+  readonly #toDriver: HttpHandler;
+  readonly #targets: SocketTargets;
+  readonly #sockets: SocketProxy;
+  readonly #onActivity: () => void;
+
+  constructor(inner: ActiveSession, options: GridSessionOptions, onActivity: () => void) {
+    ({ id: this.id, startTime: this.startTime, driver: this.driver, crashed: this.crashed } = inner);
+    this.#inner = inner;
+    this.#toDriver = (request) => inner.execute(request);
+    this.#targets = socketTargets(inner.capabilities, inner.driver, options);
+    this.#sockets = new SocketProxy(options.connectionLimit);
+    this.#onActivity = onActivity;
+    this.capabilities = withGridSockets(inner, this.#targets, options);
+  }
+
+  execute(request: HttpRequest): Promise<HttpResponse> {
+    if (request.method !== 'POST')
+      return isWebSocketUpgrade(request) ? this.#connect(request) : this.#inner.execute(request);
+    if (EVENT.test(request.path)) return acknowledgeEvent(request);
+    return findRelative(request, this.#toDriver) ?? this.#inner.execute(request);
+  }
+
+  async stop(): Promise<void> {
+    // The browser goes first, so that its own close frames reach the client.
+    await this.#inner.stop();
+    this.#sockets.close();
+  }
+
+  async #connect(request: HttpRequest): Promise<HttpResponse> {
+    const { bidi, cdp, vnc } = this.#targets;
+    const kind = SOCKET.exec(request.path)?.[1] ?? '';
+    const target = { bidi, cdp, vnc, fwd: cdp }[kind];
+    if (!target)
+      throw new WebDriverError('invalid argument', `The session has no WebSocket at ${request.path}`);
+    // Someone who only watches must not keep an abandoned session alive.
+    return this.#sockets.connect(request, await target(), kind === 'vnc' ? undefined : this.#onActivity);
+  }
+}
+
+/** The gateway puts the event in the session's trace when it sees this answer. */
+async function acknowledgeEvent(request: HttpRequest): Promise<HttpResponse> {
+  const body = await readJson(request, MAX_EVENT_BYTES);
+  const eventType = isJsonObject(body) ? body.eventType : undefined;
+  if (typeof eventType !== 'string' || eventType === '')
+    throw new WebDriverError('unknown error', 'The event needs an eventType');
+  return jsonResponse({ value: { success: true, eventType, timestamp: new Date().toISOString() } });
+}

@@ -1,0 +1,88 @@
+import { ClientConfig, Contents, HttpClient, HttpRequest } from '@wdgrid/http';
+import {
+  type Capabilities,
+  isJsonObject,
+  omit,
+  type SocketKind,
+  socketPath,
+  socketUrl,
+} from '@wdgrid/webdriver';
+
+export interface SocketOptions {
+  readonly enableBidi: boolean;
+  readonly enableCdp: boolean;
+  /** Where clients reach the grid. Without it, a socket is given as a path, which the gateway completes. */
+  readonly gridUrl?: string;
+}
+
+/** Where each of a session's WebSockets leads. */
+export type SocketTargets = { readonly [Kind in SocketKind]?: () => Promise<string> };
+
+/** Drivers echo capabilities that they do not know, so a client that sent these could aim the node at any address. */
+export const ADDRESS_CAPABILITIES = [
+  ...['se:cdp', 'se:cdpVersion', 'se:forwardCdp', 'se:gridWebSocketUrl'],
+  ...['se:vnc', 'se:vncLocalAddress', 'se:vncEnabled', 'se:noVncPort'],
+];
+
+const DISCOVERY_LIMIT_MS = 10_000;
+
+export function socketTargets(
+  granted: Capabilities,
+  driver: URL | undefined,
+  options: SocketOptions,
+): SocketTargets {
+  const fixed = (url: unknown) =>
+    typeof url === 'string' && /^wss?:\/\//.test(url) ? async () => url : undefined;
+  const debuggerAddress = debuggerAddressIn(granted);
+  const discovered = debuggerAddress && isLoopback(driver) ? () => discoverCdp(debuggerAddress) : undefined;
+  const noVnc = granted['se:vncEnabled'] ? `ws://127.0.0.1:${granted['se:noVncPort'] ?? 7900}` : undefined;
+  return {
+    bidi: options.enableBidi ? fixed(granted.webSocketUrl) : undefined,
+    cdp: options.enableCdp ? (fixed(granted['se:forwardCdp'] ?? granted['se:cdp']) ?? discovered) : undefined,
+    vnc: fixed(granted['se:vnc'] ?? granted['se:vncLocalAddress'] ?? noVnc),
+  };
+}
+
+/** What the client is told: the grid's addresses in place of the browser's. */
+export function withGridSockets(
+  { id, capabilities }: { readonly id: string; readonly capabilities: Capabilities },
+  { bidi, cdp, vnc }: SocketTargets,
+  { gridUrl = '' }: SocketOptions,
+): Capabilities {
+  const at = (kind: SocketKind) => socketUrl(gridUrl, socketPath(id, kind));
+  const cdpVersion = capabilities['se:cdpVersion'] ?? capabilities.browserVersion;
+  return {
+    ...omit(capabilities, 'webSocketUrl', ...ADDRESS_CAPABILITIES.filter((key) => !/Enabled|Port/.test(key))),
+    ...(bidi ? { webSocketUrl: at('bidi') } : { 'se:bidiEnabled': false }),
+    ...(cdp ? { 'se:cdp': at('cdp'), 'se:cdpVersion': cdpVersion ?? '' } : { 'se:cdpEnabled': false }),
+    ...(vnc && { 'se:vnc': at('vnc') }),
+  };
+}
+
+function debuggerAddressIn(granted: Capabilities): string | undefined {
+  const options =
+    granted[/edge/i.test(String(granted.browserName)) ? 'ms:edgeOptions' : 'goog:chromeOptions'];
+  return isJsonObject(options) && typeof options.debuggerAddress === 'string'
+    ? options.debuggerAddress
+    : undefined;
+}
+
+/** A debugger's address is on the driver's loopback, which for a distant relay is not ours. */
+function isLoopback(driver: URL | undefined): boolean {
+  return /^(?:localhost|127\.[\d.]+|\[::1\])$/.test(driver?.hostname ?? '');
+}
+
+async function discoverCdp(debuggerAddress: string): Promise<string> {
+  const config = ClientConfig.defaultConfig()
+    .baseUrl(`http://${debuggerAddress}`)
+    .readTimeout(DISCOVERY_LIMIT_MS);
+  const client = new HttpClient(config);
+  try {
+    const version = await Contents.fromJson(await client.execute(new HttpRequest('GET', '/json/version')));
+    if (isJsonObject(version) && typeof version.webSocketDebuggerUrl === 'string')
+      return version.webSocketDebuggerUrl;
+    throw new Error('The browser names no CDP endpoint');
+  } finally {
+    await client.close();
+  }
+}
