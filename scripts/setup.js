@@ -2,6 +2,7 @@
 // Node alone, and each step does nothing when its work is already done.
 import { build } from './setup/build.js';
 import { ensureKafka } from './setup/jars.js';
+import { ensureClients, ensureSeleniumGrid } from './setup/peers.js';
 import { SetupError } from './setup/run.js';
 import { ensureAnyBrowser, ensureChromium } from './setup/tools.js';
 
@@ -10,6 +11,8 @@ const STEPS = new Map([
   ['browser', ensureAnyBrowser],
   ['chromium', ensureChromium],
   ['kafka', ensureKafka],
+  ['clients', ensureClients],
+  ['selenium-grid', ensureSeleniumGrid],
 ]);
 
 try {

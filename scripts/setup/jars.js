@@ -1,11 +1,8 @@
-import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
-import { homedir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { cached } from './cache.js';
 import { isOnPath, ROOT, run } from './run.js';
 import { installSystemPackages } from './system-packages.js';
-
-export const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'wdgrid');
 
 const COPY_DEPENDENCIES = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies';
 
@@ -23,35 +20,24 @@ export function ensureJava() {
 /**
  * Has Maven fetch a POM's jars, once, and returns their class path.
  *
+ * @param {string} name
  * @param {string} pom A path within the checkout.
  */
-export function ensureJars(pom) {
-  const digest = createHash('sha256')
-    .update(readFileSync(join(ROOT, pom)))
-    .digest('hex');
-  const dir = join(CACHE, `jars-${digest.slice(0, 12)}`);
-  if (!existsSync(dir) || !isOnPath('java')) ensureJava();
-  if (!existsSync(dir)) {
-    console.log(`Fetching the jars of ${pom} into ${dir}`);
-    mkdirSync(CACHE, { recursive: true });
-    const draft = mkdtempSync(`${dir}-`);
-    try {
-      run([
-        'mvn',
-        '-q',
-        '-B',
-        '-f',
-        pom,
-        COPY_DEPENDENCIES,
-        '-DincludeScope=runtime',
-        `-DoutputDirectory=${draft}`,
-      ]);
-      if (!existsSync(dir)) renameSync(draft, dir);
-    } finally {
-      rmSync(draft, { recursive: true, force: true });
-    }
-  }
+export function ensureJars(name, pom) {
+  ensureJava();
+  const dir = cached(name, readFileSync(join(ROOT, pom)), (target) =>
+    run([
+      'mvn',
+      '-q',
+      '-B',
+      '-f',
+      pom,
+      COPY_DEPENDENCIES,
+      '-DincludeScope=runtime',
+      `-DoutputDirectory=${target}`,
+    ]),
+  );
   return join(dir, '*');
 }
 
-export const ensureKafka = () => ensureJars('scripts/kafka/pom.xml');
+export const ensureKafka = () => ensureJars('kafka', 'scripts/kafka/pom.xml');

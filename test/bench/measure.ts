@@ -30,3 +30,10 @@ export function cpuMsOf(pid) {
   const fields = readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ')[1].split(' ');
   return (Number(fields[11]) + Number(fields[12])) * 10;
 }
+
+/** A process's resident memory in MB, now (`VmRSS`) or at its highest (`VmHWM`), on Linux. */
+export function memoryOf(pid, field = 'VmRSS') {
+  return (
+    Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'latin1'))[1]) / 1024
+  );
+}

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { Client } from '../support/client.js';
+import { basicAuth, Client } from '../support/client.js';
 import { examplesIn, PAGES, ROOT, readPage } from '../support/docs.js';
 import { startAgent, startGateway, startStandalone } from '../support/grids.js';
 import { scratchFile } from '../support/scratch.js';
@@ -44,6 +44,35 @@ test('the example of a time limit is accepted', async () => {
   const driver = await StubDriver.start();
   const grid = await startStandalone(driver.nodeArgs([1, { browserName: 'chrome' }]));
   expect((await new Client(grid.url).requestSession(capabilities)).status).toBe(200);
+});
+
+test("the security page's gateway and agent work together", async () => {
+  const [shared, gatewayLine, agentLine] = examplesIn('docs/security.md', 'sh')[0].trim().split('\n');
+  const envOf = (line) =>
+    Object.fromEntries(Array.from(`${shared} ${line}`.matchAll(/(\w+)=(\S+)/g), (match) => match.slice(1)));
+  const argsOf = (line) =>
+    line
+      .replace('0.0.0.0', '127.0.0.1')
+      .split(/wdgrid \w+ /)[1]
+      .split(' ');
+  const gateway = await startGateway(argsOf(gatewayLine), envOf(gatewayLine));
+  gateway.clientOptions = { headers: basicAuth('ci', 'a-long-password') };
+  await startAgent(
+    gateway,
+    argsOf(agentLine.replace('grid.example:4443', gateway.agentAddress)),
+    envOf(agentLine),
+  );
+  expect(await runFirstTest(gateway.url.replace('//', '//ci:a-long-password@'))).toBe('Hello from wdgrid\n');
+});
+
+test('the example of a registration is accepted', async () => {
+  const client = new Client((await startGateway()).url);
+  const body = examplesIn('docs/operating.md', 'json')[0].replace(
+    'http://device-lab:5555',
+    (await StubDriver.start()).url,
+  );
+  await client.send('POST', '/se/grid/distributor/node', body);
+  expect(await client.nodes()).toMatchObject([{ availability: 'UP', maxSessions: 2 }]);
 });
 
 test('links lead somewhere, and the README lists every page', () => {
