@@ -25,6 +25,14 @@ export interface Ending {
 
 const isEndReason = (reason: string): reason is EndReason => Object.hasOwn(ENDINGS, reason);
 
+export const END_REASONS = Object.keys(ENDINGS).filter(isEndReason);
+
+/** The reason, and what it means. */
+export function describeEnding({ reason, detail }: Ending): string {
+  const cause = [isEndReason(reason) ? ENDINGS[reason] : '', detail].filter(Boolean).join(': ');
+  return `${reason} (${cause})`;
+}
+
 /** The message of `invalid session id`. It starts as Selenium Grid's does, because clients look for that. */
 export function describeMissingSession(
   sessionId: string,
@@ -32,8 +40,6 @@ export function describeMissingSession(
 ): string {
   const missing = `Unable to find session with ID: ${sessionId}`;
   if (!ended) return missing;
-  const { reason, detail, at } = ended.ending;
-  const cause = [isEndReason(reason) ? ENDINGS[reason] : '', detail].filter(Boolean).join(': ');
-  const when = new Date(at).toISOString();
-  return `${missing}. It ended at ${when} on node ${ended.nodeId} (${ended.nodeUri}) as ${reason} (${cause})`;
+  const when = new Date(ended.ending.at).toISOString();
+  return `${missing}. It ended at ${when} on node ${ended.nodeId} (${ended.nodeUri}) as ${describeEnding(ended.ending)}`;
 }

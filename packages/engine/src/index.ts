@@ -2,17 +2,35 @@ export { systemClock, within } from './clock.js';
 export { Engine, type EngineOptions } from './live/engine.js';
 export type { ManagedNode } from './live/managed-node.js';
 export { NodeRejectedError } from './live/node-links.js';
-export { type EventLog, LogError } from './log/event-log.js';
+export {
+  type EventLog,
+  LogError,
+  type LogRecord,
+  RemovedOffsetError,
+  type StoredSnapshot,
+} from './log/event-log.js';
 export { FileLog } from './log/file/file-log.js';
 export { type FolderLock, tryLockFolder } from './log/file/folder-lock.js';
+export { linesOf } from './log/file/lines.js';
 export { type GridNode, sessionCount, stereotypeOf } from './machines/node-machine.js';
 export { holdsSlot, leaseOf, requestIdOf, type Session } from './machines/session-machine.js';
+export * from './replay/index.js';
+export { explainWait } from './scheduling/explain-wait.js';
 export type { SchedulingPolicy } from './scheduling/policy.js';
 export { defaultSlotSelector, greedySlotSelector, type SlotSelector } from './scheduling/slot-selector.js';
 export { fold } from './state/fold.js';
 export { decodeSnapshot, encodeSnapshot } from './state/format.js';
 export { GridState } from './state/grid-state.js';
 export { brokenInvariants } from './state/invariants.js';
+export type { Step } from './state/step.js';
 export { FileTraces } from './trace/file-traces.js';
-export { type CommandTrace, TRACE_VERSION, type Trace, type TraceStore } from './trace/trace.js';
+export {
+  type CommandTrace,
+  decodeTrace,
+  type Recording,
+  TRACE_VERSION,
+  type Trace,
+  type TraceQuery,
+  type TraceStore,
+} from './trace/trace.js';
 export { TraceWriter } from './trace/trace-writer.js';

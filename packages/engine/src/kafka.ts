@@ -1,4 +1,5 @@
 // Apart from the main entry, so that kafkajs is loaded only by those who use it.
 export type { KafkaAccess } from './log/kafka/kafka-client.js';
 export { KafkaLog } from './log/kafka/kafka-log.js';
+export { KafkaHistory } from './replay/sources/kafka-history.js';
 export { KafkaTraces } from './trace/kafka-traces.js';

@@ -3,7 +3,7 @@ import type { Capabilities } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { within } from '../clock.js';
 import { Journal } from '../journal/journal.js';
-import { type EventLog, LogError } from '../log/event-log.js';
+import { type EventLog, LogError, type LogRecord } from '../log/event-log.js';
 import type { GridState } from '../state/grid-state.js';
 import type { Step } from '../state/step.js';
 import { logActivity } from './activity-log.js';
@@ -90,6 +90,28 @@ export class Engine<Node extends ManagedNode> {
   /** Why no session can be started just now. Running ones go on. */
   get fault(): string | undefined {
     return this.#journal.fault;
+  }
+
+  get policy(): EngineOptions['policy'] {
+    return this.#options.policy;
+  }
+
+  /** How many events are stored or proposed, and not yet folded here. */
+  async lag(): Promise<number> {
+    const { log, clock } = this.#options;
+    const end = this.fault
+      ? 0
+      : await within(
+          clock,
+          SETTLE_LIMIT_MS,
+          log.endOffset().catch(() => 0),
+        );
+    return Math.max(this.#journal.backlog, (end ?? 0) - this.state.offset);
+  }
+
+  /** The stored records from an offset on, and then those to come, at the reader's own pace. */
+  follow(from: number, signal: AbortSignal): AsyncIterable<readonly LogRecord[]> {
+    return this.#options.log.read(from, signal);
   }
 
   /** Adds a node to the grid, or throws `NodeRejectedError`. Call the result when its link breaks. */

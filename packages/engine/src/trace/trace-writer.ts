@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { Cancel, Clock } from '../clock.js';
-import { TRACE_VERSION, type Trace, type TraceQuery, type TraceReader, type TraceStore } from './trace.js';
+import { TRACE_VERSION, type Trace, type TraceStore } from './trace.js';
 
 const FLUSH_MS = 100;
 const RETRY_MS = 1_000;
@@ -8,7 +8,7 @@ const MAX_BUFFERED_LENGTH = 8 * 2 ** 20;
 const MAX_GAPS = 10_000;
 
 /** Batches traces so that no command waits for them. What it has to drop, it marks as a gap. */
-export class TraceWriter implements TraceReader {
+export class TraceWriter {
   /** How many traces have been lost since the start. */
   dropped = 0;
   readonly #store: TraceStore;
@@ -38,31 +38,26 @@ export class TraceWriter implements TraceReader {
     this.#flushSoon();
   }
 
-  /** Includes all that was written here before the call. */
-  async *read(query: TraceQuery): AsyncGenerator<Trace> {
-    await this.#flush();
-    yield* this.#store.read(query);
+  /** Resolves when all that was written before the call is stored, or has been dropped. */
+  flush(): Promise<void> {
+    this.#writing = this.#writing.then(() => this.#writeBatch());
+    return this.#writing;
   }
 
   async close(): Promise<void> {
     this.#closed = true;
     this.#cancelFlush?.();
-    await this.#flush();
+    await this.flush();
     await this.#store.close();
   }
 
   #flushSoon(): void {
     if (this.#closed) return;
     this.#cancelFlush ??= this.#clock.after(this.#isFailing ? RETRY_MS : FLUSH_MS, async () => {
-      await this.#flush();
+      await this.flush();
       this.#cancelFlush = undefined;
       if (this.#lines.size + this.#gaps.size > 0) this.#flushSoon();
     });
-  }
-
-  #flush(): Promise<void> {
-    this.#writing = this.#writing.then(() => this.#writeBatch());
-    return this.#writing;
   }
 
   async #writeBatch(): Promise<void> {

@@ -21,6 +21,8 @@ export interface CommandTrace extends TraceBase {
   readonly driverMs?: number | undefined;
   /** Its locator, or its URL with credentials and query values masked. */
   readonly target?: string | undefined;
+  /** A search for several elements gave an empty list. */
+  readonly foundNothing?: true | undefined;
   readonly error?: string | undefined;
   readonly message?: string | undefined;
   /** Only for a session that asked to be recorded. */

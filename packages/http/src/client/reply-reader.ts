@@ -5,6 +5,9 @@ import type { Content } from '../message/http-message.js';
 import type { HttpRequest } from '../message/http-request.js';
 import { HttpResponse } from '../message/http-response.js';
 
+/** Such a body may pause for long, so it is handed over before it proves large. */
+const ENDLESS_TYPE = /^(?:text\/event-stream|application\/x-ndjson)/;
+
 /** Builds a response from undici's lowest-level callbacks, the only ones that keep headers as they were sent. */
 export class ReplyReader implements Dispatcher.DispatchHandler {
   readonly #signal: AbortSignal;
@@ -44,7 +47,7 @@ export class ReplyReader implements Dispatcher.DispatchHandler {
       resume,
       abandon: () => this.#abort?.(),
     });
-    if (headers.some((text) => text.startsWith('text/event-stream'))) this.#body.stream();
+    if (headers.some((text) => ENDLESS_TYPE.test(text))) this.#body.stream();
     return true;
   }
 

@@ -5,14 +5,13 @@ import {
   type EventLog,
   LogError,
   type LogRecord,
-  RemovedOffsetError,
   type Retention,
   type StoredSnapshot,
 } from '../event-log.js';
-import { follow } from './follow.js';
 import { isKafkaError, type KafkaAccess, KafkaClient } from './kafka-client.js';
 import { KafkaPresence } from './kafka-presence.js';
 import { Partition } from './partition.js';
+import { checkRange, readControl } from './read-control.js';
 import { applyRetention } from './retention.js';
 import { SnapshotTopic } from './snapshot-topic.js';
 import { ensureTopics, type TopicOptions, topicsOf } from './topics.js';
@@ -83,25 +82,13 @@ export class KafkaLog implements EventLog {
     return appended;
   }
 
-  async *read(from: number, signal: AbortSignal): AsyncGenerator<readonly LogRecord[]> {
-    const batches = follow({
-      access: this.#options.access,
-      topic: this.#control.topic,
-      signals: [signal, this.#closed.signal],
-      position: async (partition, missing) => (missing === undefined ? from : checkRange(partition, missing)),
-      onHealth: (fault) => this.#setFault(fault),
-    });
-    let next = from;
-    for await (const records of batches) {
-      yield records.map(({ offset, value }) => {
-        if (offset !== next++) {
-          throw new LogError(
-            `The Kafka topic ${this.#control.topic} has a gap: offset ${offset} stands where ${next - 1} should. Was it compacted?`,
-          );
-        }
-        return { offset, payload: value.toString() };
-      });
-    }
+  read(from: number, signal: AbortSignal): AsyncIterable<readonly LogRecord[]> {
+    const { access } = this.#options;
+    const onHealth = (fault: string | undefined) => this.#setFault(fault);
+    return readControl(
+      { access, topic: this.#control.topic, signals: [signal, this.#closed.signal], onHealth },
+      from,
+    );
   }
 
   /** Callers share a query, but never one that was sent before they called. */
@@ -161,16 +148,6 @@ export class KafkaLog implements EventLog {
     if (error instanceof LogError) return error;
     return new LogError(`Cannot use ${this.name}: ${error instanceof Error ? error.message : error}`);
   }
-}
-
-async function checkRange(control: Partition, offset: number): Promise<number> {
-  const [start, end] = [await control.startOffset(), await control.endOffset()];
-  const subject = `The Kafka topic ${control.topic}`;
-  if (offset < start) throw new RemovedOffsetError(subject, offset, start);
-  if (offset <= end) return offset;
-  throw new LogError(
-    `${subject} ends at offset ${end}, but once reached ${offset}: events are missing. Was it recreated?`,
-  );
 }
 
 /** Waiting would not mend these. */

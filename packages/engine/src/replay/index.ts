@@ -1,0 +1,13 @@
+export { type Activity, loadOf, readActivity } from './activity.js';
+export { checkHistory } from './check.js';
+export { exportLog, exportSession } from './export.js';
+export { findFailures, streamTimeline } from './filter-timeline.js';
+export { findSessions, type SessionMatch, stateBeforeSession } from './find-session.js';
+export type { History, HistoryIndex, Moment, ReadOptions } from './history.js';
+export { type Cursor, passes, type SessionFilter, searchEnded } from './search.js';
+export { ExportHistory, parseRecordLine, recordLine } from './sources/export-file.js';
+export { FolderHistory } from './sources/folder-history.js';
+export { type Story, tellStory } from './story.js';
+export { type SessionSummary, summarise } from './summary.js';
+export { type TimelineEntry, type Transition, timelineEntry } from './timeline.js';
+export { stateAt } from './walk.js';
