@@ -10,6 +10,7 @@ import { startAgent, startGateway, untilNodeIs } from '../support/grids.js';
 import { newGridName, useKafka } from '../support/kafka.js';
 import { scratchFile } from '../support/scratch.js';
 import { StubDriver } from '../support/stub-driver.js';
+import { runWdgrid } from '../support/wdgrid-process.js';
 
 const kafka = useKafka();
 
@@ -106,6 +107,26 @@ test('a new gateway starts from a snapshot when retention has removed the beginn
   const newcomer = new Client((await startGateway(args)).url);
   expect((await newcomer.get(`/session/${lasting}/title`)).status).toBe(200);
   expect((await newcomer.get('/session/never-was/title')).value.error).toBe('invalid session id');
+});
+
+test('replay reads Kafka as it reads a gateway, with the traces that each gateway wrote', async () => {
+  const source = kafka.gridArgs();
+  const { gateways, clients } = await startCluster([...source, '--snapshot-every', '10'], [1]);
+  for (let left = 3; left > 0; left--) await clients[0].quit(await clients[0].newSession());
+  const sessionId = await clients[0].newSession();
+  await clients[0].get(`/session/${sessionId}/title`);
+  await clients[1].quit(sessionId);
+
+  const replay = async (...args) => (await runWdgrid(['replay', '--session', sessionId, ...args])).stdout;
+  await expect.poll(() => replay(...source)).toMatch(/Get Title\n.*Delete Session\n\nEnded at/);
+  expect(await replay('--url', gateways[1].url)).toBe(await replay(...source));
+  expect((await runWdgrid(['replay', '--check', ...source])).stdout).toMatch(
+    /[1-9] snapshots and 5 traces \(0 lost\): no problems/,
+  );
+  expect(await runWdgrid(['replay', ...kafka.gridArgs()])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('Cannot read the Kafka topic'),
+  });
 });
 
 test('an agent links to every gateway behind a name', async () => {

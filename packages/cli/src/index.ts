@@ -3,6 +3,7 @@ import { DriverSetupError } from '@wdgrid/node-agent';
 import { redactText } from '@wdgrid/webdriver';
 import { Command, CommanderError } from 'commander';
 import { addOperatorCommands } from './commands/operator-commands.js';
+import { addReplayCommand } from './commands/replay-command.js';
 import { addServeCommands, withSeleniumFlags } from './commands/serve-commands.js';
 import { printable } from './logger.js';
 import { UsageError } from './usage-error.js';
@@ -16,6 +17,7 @@ export async function main(args: readonly string[]): Promise<number> {
     .configureOutput({ outputError: (message) => complain(redactText(message.replace(/^error: /, ''))) })
     .exitOverride();
   addServeCommands(program);
+  addReplayCommand(program);
   addOperatorCommands(program);
 
   try {

@@ -1,5 +1,13 @@
 import { join } from 'node:path';
-import { type EventLog, FileLog, FileTraces, systemClock, TraceWriter } from '@wdgrid/engine';
+import {
+  type EventLog,
+  FileLog,
+  FileTraces,
+  FolderHistory,
+  type History,
+  systemClock,
+  TraceWriter,
+} from '@wdgrid/engine';
 import type { KafkaAccess } from '@wdgrid/engine/kafka';
 import type { Logger } from 'pino';
 import type { Config } from '../config/settings.js';
@@ -45,7 +53,13 @@ export async function openTraces(config: Config, logger: Logger): Promise<TraceW
   return new TraceWriter(store, systemClock, logger);
 }
 
-export async function kafkaAccess(config: Config): Promise<KafkaAccess> {
+export async function openHistory(config: Config): Promise<History> {
+  if (config.kafka.length === 0) return FolderHistory.open(dataDirOf(config));
+  const { KafkaHistory } = await import('@wdgrid/engine/kafka');
+  return new KafkaHistory(await kafkaAccess(config), config.gridName);
+}
+
+async function kafkaAccess(config: Config): Promise<KafkaAccess> {
   const { kafka: brokers, kafkaSasl: mechanism, kafkaUsername: username, kafkaPassword: password } = config;
   const given = [mechanism, username, password].filter((part) => part !== undefined);
   if (given.length % 3 !== 0)

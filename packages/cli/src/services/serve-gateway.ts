@@ -1,10 +1,11 @@
+import { fileURLToPath } from 'node:url';
 import { createGateway, type Gateway, type Grid, gatewayRoutes } from '@wdgrid/gateway';
 import type { Logger } from 'pino';
 import type { Config } from '../config/settings.js';
 import { guard } from '../doors/guard.js';
 import type { Entrance } from '../doors/open-door.js';
 import { VERSION } from '../version.js';
-import { openTraces } from './open-log.js';
+import { openHistory, openTraces } from './open-log.js';
 import type { Resources } from './service.js';
 
 export interface ServeGatewayOptions {
@@ -23,7 +24,15 @@ export async function serveGateway(
   const { door, access, publicUrls } = entrance;
   const traces = await openTraces(config, logger);
   resources.add(() => traces?.close());
-  const gateway = createGateway({ grid, traces, version: VERSION, secret: config.registrationSecret });
+  const history = await openHistory(config);
+  resources.add(() => history.close());
+  const gateway = createGateway({
+    grid,
+    traces,
+    history,
+    version: VERSION,
+    secret: config.registrationSecret,
+  });
   resources.add(() => gateway.close());
 
   const routes = gatewayRoutes(gateway, {
@@ -31,6 +40,13 @@ export async function serveGateway(
     requireSecret: access.requireSecret,
     publish: publicUrls.publish,
     publicUrl: publicUrls.of,
+    console: config.disableUi
+      ? undefined
+      : {
+          assetsDir: fileURLToPath(new URL('.', import.meta.resolve('@wdgrid/console/index.html'))),
+          basePath: (request) =>
+            new URL(publicUrls.of(request)).pathname.replace(/\/$/, '') || (config.subPath ?? ''),
+        },
     isStopping: () => door.isClosing,
   });
   const { subPath } = config;

@@ -1,6 +1,7 @@
 import type { TraceWriter } from '@wdgrid/engine';
 import { type HttpRequest, type HttpResponse, jsonResponse, passOn } from '@wdgrid/http';
 import { checkCommandPath, gridOptions, WebDriverError } from '@wdgrid/webdriver';
+import type { Metrics } from '../metrics.js';
 import type { Grid } from '../node.js';
 import type { RoutedSessions } from '../remote/routed-sessions.js';
 import { holdForRecording, traceOf } from './trace-command.js';
@@ -8,6 +9,7 @@ import { holdForRecording, traceOf } from './trace-command.js';
 export interface CommandsOptions {
   readonly grid: Grid;
   readonly routed: RoutedSessions;
+  readonly metrics: Metrics;
   /** Absent when tracing is off. */
   readonly traces: TraceWriter | undefined;
 }
@@ -22,7 +24,7 @@ export class Commands {
 
   /** Passes the command to the session's node and the reply back, byte for byte. */
   async execute(sessionId: string, request: HttpRequest): Promise<HttpResponse> {
-    const { grid, traces } = this.#options;
+    const { grid, traces, metrics } = this.#options;
     const [time, startedAt] = [Date.now(), performance.now()];
     let isRecorded = false;
     let reply: HttpResponse | undefined;
@@ -39,11 +41,11 @@ export class Commands {
       reply = jsonResponse(error.toBody(), error.status);
       return reply;
     } finally {
+      const ms = performance.now() - startedAt;
+      metrics.observeCommand(ms);
       // An id that the grid never had gets no trace, or anyone could fill the store.
       if (traces && (grid.state.findSession(sessionId) || grid.state.routes.has(sessionId))) {
-        traces.write(
-          traceOf({ sessionId, request, reply, time, ms: performance.now() - startedAt, isRecorded }),
-        );
+        traces.write(traceOf({ sessionId, request, reply, time, ms, isRecorded }));
       }
     }
   }

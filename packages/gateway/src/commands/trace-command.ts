@@ -54,6 +54,8 @@ export function traceOf({ sessionId, request, reply, time, ms, isRecorded }: Exc
     ms: rounded(ms),
     driverMs: typeof driverMs === 'number' ? rounded(driverMs) : undefined,
     target: method === 'POST' ? targetOf(command, request.content) : undefined,
+    foundNothing:
+      command.startsWith('Find Elements') && reply && isEmptyList(reply.content) ? true : undefined,
     error: failure?.error,
     message: failure?.message,
     recording: isRecorded
@@ -66,6 +68,9 @@ export function traceOf({ sessionId, request, reply, time, ms, isRecorded }: Exc
       : undefined,
   };
 }
+
+const isEmptyList = (body: Content) =>
+  body instanceof Uint8Array && body.length < 32 && /\[\s*\]/.test(textIn(body) ?? '');
 
 const rounded = (ms: number) => Math.round(ms * 100) / 100;
 

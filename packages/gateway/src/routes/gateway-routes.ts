@@ -6,8 +6,10 @@ import {
   Route,
   textResponse,
 } from '@wdgrid/http';
+import { type ConsoleOptions, consoleRoutes } from '../console/console-routes.js';
 import type { Gateway } from '../gateway.js';
 import { distributorRoutes } from './distributor-routes.js';
+import { historyRoutes } from './history-routes.js';
 import { newSession, type Publish } from './new-session.js';
 import { sessionCommand } from './session-command.js';
 import { sessionMapRoutes } from './session-map-routes.js';
@@ -18,6 +20,8 @@ export interface GatewayRouteOptions {
   readonly role: 'Router' | 'Standalone';
   readonly requireSecret: Filter;
   readonly publish: Publish;
+  /** Absent if there is to be none. */
+  readonly console: ConsoleOptions | undefined;
   /** Where the request's client reaches the grid. */
   publicUrl(request: HttpRequest): string;
   isStopping(): boolean;
@@ -45,5 +49,8 @@ export function gatewayRoutes(gateway: Gateway, options: GatewayRouteOptions): R
     Route.options('/graphql').to(() => () => new HttpResponse(200)),
     distributorRoutes(gateway, requireSecret),
     sessionMapRoutes(grid).with(requireSecret),
+    Route.get('/metrics').to(() => () => gateway.metrics.respond()),
+    historyRoutes(gateway),
+    options.console ? [consoleRoutes(gateway, options.console, requireSecret)] : [],
   );
 }

@@ -1,0 +1,165 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { CommandTrace, Recording, Story } from '@wdgrid/engine';
+import { Contents, HttpRequest } from '@wdgrid/http';
+import { type Capabilities, isJsonObject, omit } from '@wdgrid/webdriver';
+import type { GridApi } from '../commands/grid-api.js';
+import { UsageError } from '../usage-error.js';
+import { IdMap } from './id-map.js';
+
+const MAX_PAUSE_MS = 10_000;
+const POLL_MS = 100;
+/** How much longer than it once did a wait may take. */
+const POLL_SLACK_MS = 2_000;
+const MAX_REPLY_BYTES = 256 * 2 ** 20;
+
+const GIVES_IDS = /^(?:Get Window Handles?|New Window|Close Window|Upload File)$/;
+const ALWAYS_DIFFERS = /Screenshot$|^(?:Print Page|List Downloads|Get Download)$/;
+const MASKED = /\*\*\*|^\[\d+ bytes\]$/;
+
+type Recorded = CommandTrace & { readonly recording: Recording };
+
+interface Answer {
+  readonly status: number;
+  readonly value: unknown;
+}
+
+export interface RerunReport {
+  /** How many gave the same reply. */
+  readonly same: number;
+  readonly difference?: {
+    readonly command: string;
+    readonly target?: string;
+    readonly recorded: Answer;
+    readonly actual: Answer;
+  };
+}
+
+/** Plays a recorded session against a fresh browser, at its own pace, until a reply differs. */
+export async function rerun(story: Story, api: GridApi, signal: AbortSignal): Promise<RerunReport> {
+  const commands = commandsOf(story);
+  const capabilities = withoutMasked(
+    omit(story.asked[story.alternative ?? 0] ?? {}, 'wdgrid:options', 'se:remoteUrl'),
+  );
+  const request = post('POST', '/session', { capabilities: { alwaysMatch: capabilities } });
+  const created = await Contents.fromJson(await api.expectOk(request), MAX_REPLY_BYTES);
+  const session = `/session/${encodeURIComponent(isJsonObject(created) && isJsonObject(created.value) ? String(created.value.sessionId) : '')}`;
+  const ids = new IdMap();
+  try {
+    for (const [index, command] of commands.entries()) {
+      // Of a run of the same question, which is a client waiting, only the last answer has to come again.
+      if (isRepeat(command, commands[index + 1])) continue;
+      const first = commands.findLastIndex((other, at) => at < index && !isRepeat(other, command)) + 1;
+      const [previous, startedAt] = [commands[first - 1], commands[first]?.time ?? command.time];
+      await sleep(
+        Math.max(0, Math.min(MAX_PAUSE_MS, previous ? startedAt - previous.time - previous.ms : 0)),
+        undefined,
+        { signal },
+      );
+
+      const deadline = performance.now() + (first < index ? command.time - startedAt + POLL_SLACK_MS : 0);
+      const recorded = { status: command.status, value: valueIn(command.recording.reply) };
+      for (;;) {
+        const actual = await send(api, session, command.recording, ids, signal);
+        if (isSame(command, recorded, actual, ids)) break;
+        if (performance.now() >= deadline)
+          return {
+            same: index,
+            difference: { command: command.command, target: command.target, recorded, actual },
+          };
+        await sleep(POLL_MS, undefined, { signal });
+      }
+    }
+    return { same: commands.length };
+  } finally {
+    await api.send(new HttpRequest('DELETE', session)).catch(() => {});
+  }
+}
+
+function commandsOf({ traces, earlierTraces, sessionId }: Story): Recorded[] {
+  const recorded = traces.filter(
+    (trace): trace is Recorded => trace.kind === 'command' && trace.recording !== undefined,
+  );
+  if (recorded.length === 0)
+    throw new UsageError(
+      `Session ${sessionId} was not recorded. Ask for that with "wdgrid:options": {"record": true}`,
+    );
+  if (earlierTraces > 0 || traces.some(({ kind }) => kind === 'gap'))
+    throw new UsageError('Some of its commands are missing from its trace');
+  const commands = recorded.filter(
+    ({ command, status }) => status !== 0 && !/^(?:Delete Session|Open \w+ Socket)$/.test(command),
+  );
+  const tooLarge = commands.find(({ recording }) => recording.body === null);
+  if (tooLarge) throw new UsageError(`The body of its ${tooLarge.command} was too large to record`);
+  return commands;
+}
+
+function isRepeat({ command, recording }: Recorded, other: Recorded | undefined): boolean {
+  const onlyAsks = recording.method === 'GET' || command.startsWith('Find ');
+  return (
+    onlyAsks &&
+    other?.command === command &&
+    other.recording.path === recording.path &&
+    other.recording.body === recording.body
+  );
+}
+
+/** The log has neither secrets nor extensions, so the rerun goes without them. */
+function withoutMasked(capabilities: Capabilities): Capabilities {
+  const isKept = (value: unknown) => typeof value !== 'string' || !MASKED.test(value);
+  const clean = (value: unknown): unknown =>
+    Array.isArray(value) ? value.filter(isKept) : isJsonObject(value) ? withoutMasked(value) : value;
+  return Object.fromEntries(
+    Object.entries(capabilities).flatMap(([key, value]) => (isKept(value) ? [[key, clean(value)]] : [])),
+  );
+}
+
+function post(method: string, path: string, body: unknown, signal?: AbortSignal): HttpRequest {
+  const headers = { 'Content-Type': 'application/json; charset=utf-8' };
+  return new HttpRequest(method, path, {
+    headers,
+    signal,
+    content: body === undefined ? undefined : Contents.asJson(body),
+  });
+}
+
+async function send(
+  api: GridApi,
+  session: string,
+  { method, path, body }: Recording,
+  ids: IdMap,
+  signal: AbortSignal,
+): Promise<Answer> {
+  const translated = path
+    .split('/')
+    .map((segment) => ids.translate(segment))
+    .join('/');
+  const reply = await api.send(post(method, session + translated, ids.translate(parse(body)), signal));
+  return { status: reply.status, value: valueIn(await Contents.string(reply, MAX_REPLY_BYTES)) };
+}
+
+function isSame({ command, recording }: Recorded, recorded: Answer, actual: Answer, ids: IdMap): boolean {
+  if (recorded.status !== actual.status) return false;
+  const codeOf = ({ value }: Answer) => (isJsonObject(value) ? value.error : undefined);
+  if (recorded.status >= 400) return codeOf(recorded) === codeOf(actual);
+  if (recording.reply === null || ALWAYS_DIFFERS.test(command)) return true;
+  const timeless = (value: unknown) =>
+    command.includes('Cookie')
+      ? [value].flat().map((cookie) => (isJsonObject(cookie) ? omit(cookie, 'expiry') : cookie))
+      : value;
+  return ids.agree(timeless(recorded.value), timeless(actual.value), GIVES_IDS.test(command));
+}
+
+function parse(text: string | null): unknown {
+  try {
+    return JSON.parse(text ?? '');
+  } catch {
+    return undefined;
+  }
+}
+
+/** Without the driver's stack, which says nothing of the page. */
+function valueIn(text: string | null): unknown {
+  const body = parse(text);
+  const value = isJsonObject(body) ? body.value : undefined;
+  return isJsonObject(value) && 'error' in value ? omit(value, 'stacktrace') : value;
+}

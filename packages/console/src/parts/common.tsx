@@ -1,0 +1,76 @@
+import type { SessionSummary } from '@wdgrid/gateway/api';
+import type { ComponentChildren } from 'preact';
+import { sessionLink } from '../route.js';
+
+const GOOD = ['up', 'running'];
+const NEUTRAL = ['client-quit', 'starting', 'stopping'];
+const WARN = ['queued', 'draining', 'client-gone', 'killed'];
+
+export function Badge({ state }: { state: string }) {
+  const tone = GOOD.includes(state)
+    ? 'good'
+    : WARN.includes(state)
+      ? 'warn'
+      : NEUTRAL.includes(state)
+        ? ''
+        : 'bad';
+  return <span class={`badge ${tone}`}>{state}</span>;
+}
+
+export function Card({
+  title,
+  count,
+  tools,
+  children,
+}: {
+  title: string;
+  count?: number;
+  tools?: ComponentChildren;
+  children: ComponentChildren;
+}) {
+  return (
+    <section class="card" aria-label={title}>
+      <div class="card-head">
+        <h2>
+          {title} {count !== undefined && <span class="muted">{count}</span>}
+        </h2>
+        {tools}
+      </div>
+      {children}
+    </section>
+  );
+}
+
+export function Table({ columns, children }: { columns: readonly string[]; children: ComponentChildren }) {
+  return (
+    <div class="scroll">
+      <table>
+        <thead>
+          <tr>
+            {columns.map((column) => (
+              <th key={column}>{column}</th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>{children}</tbody>
+      </table>
+    </div>
+  );
+}
+
+export function SessionCell({ session: { requestId, sessionId, name } }: { session: SessionSummary }) {
+  const id = (sessionId ?? requestId).slice(0, 8);
+  return (
+    <td class="name">
+      <a href={sessionLink(requestId)}>{name || id}</a> {name && <code class="muted">{id}</code>}
+    </td>
+  );
+}
+
+export function Problem({ error }: { error: string | undefined }) {
+  return error ? (
+    <p role="alert" class="notice bad">
+      {error}
+    </p>
+  ) : null;
+}

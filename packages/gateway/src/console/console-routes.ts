@@ -1,0 +1,118 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { readActivity, stateAt } from '@wdgrid/engine';
+import {
+  errorResponse,
+  type Filter,
+  type HttpHandler,
+  type HttpRequest,
+  HttpResponse,
+  jsonResponse,
+  type Routable,
+  Route,
+} from '@wdgrid/http';
+import type { Gateway } from '../gateway.js';
+import { numberIn } from '../routes/history-routes.js';
+import { listSessions } from '../views/list-sessions.js';
+import { overviewOf } from '../views/overview.js';
+
+const ASSETS = {
+  'index.html': 'text/html',
+  'app.js': 'text/javascript',
+  'app.css': 'text/css',
+  'icon.svg': 'image/svg+xml',
+};
+
+const PAGE_HEADERS = {
+  'Content-Security-Policy':
+    "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+  'X-Content-Type-Options': 'nosniff',
+  'Cache-Control': 'no-cache',
+};
+
+export interface ConsoleOptions {
+  /** Where the built page is. */
+  readonly assetsDir: string;
+  /** The path under which the request's client reaches the grid. */
+  basePath(request: HttpRequest): string;
+}
+
+/** The console's page, and the routes that only it uses. */
+export function consoleRoutes(
+  gateway: Gateway,
+  { assetsDir, basePath }: ConsoleOptions,
+  requireSecret: Filter,
+): Routable {
+  const redirect: HttpHandler = (request) =>
+    new HttpResponse(302).setHeader('Location', `${basePath(request)}/ui/`.replace(/^\/+/, '/'));
+  const assets = Object.entries(ASSETS).map(([name, type]) =>
+    Route.get(`/ui/${name.replace('index.html', '')}`).to(() => async () => {
+      const headers = { ...PAGE_HEADERS, 'Content-Type': `${type}; charset=utf-8` };
+      return new HttpResponse(200, { headers, content: await readFile(join(assetsDir, name)) });
+    }),
+  );
+  return Route.combine(
+    ['/', '/ui', '/grid/console'].map((path) => Route.get(path).to(() => redirect)),
+    assets,
+    Route.prefix('/ui/api').to(apiRoutes(gateway)),
+    Route.post('/ui/api/nodes/{id}/drain')
+      .to(
+        ({ id }) =>
+          async () =>
+            jsonResponse({ value: await gateway.grid.operations.drainNode(id) }),
+      )
+      .with(requireSecret)
+      .with(forbidInstead),
+  );
+}
+
+/** A 401 would make the browser forget the user's password. */
+const forbidInstead: Filter = (next) => async (request) => {
+  const response = await next(request);
+  return response.status === 401 ? response.setStatus(403) : response;
+};
+
+function apiRoutes({ grid, reader, liveFeed }: Gateway): Routable {
+  return Route.combine(
+    Route.get('/live').to(() => () => {
+      const content = liveFeed.watch();
+      const headers = {
+        'Content-Type': 'text/event-stream',
+        'Cache-Control': 'no-cache',
+        'X-Accel-Buffering': 'no',
+      };
+      return content
+        ? new HttpResponse(200, { headers, content })
+        : errorResponse(503, 'unknown error', 'Too many consoles are open');
+    }),
+    Route.get('/overview').to(() => async (request) => {
+      const time = numberIn(request, 'at') ?? Date.now();
+      return jsonResponse(
+        overviewOf(await reader.read((history) => stateAt(history, { time }, request.signal)), time),
+      );
+    }),
+    Route.get('/activity').to(() => async (request) => {
+      const until = Date.now();
+      const range = { since: until - (numberIn(request, 'ms') ?? 0), until, signal: request.signal };
+      return jsonResponse(await reader.read((history) => readActivity(history, range)));
+    }),
+    Route.get('/sessions').to(() => async ({ query, signal }) => {
+      const { page: pageToken = '', ...filter } = Object.fromEntries(query);
+      return jsonResponse(
+        await reader.read((history) =>
+          listSessions(grid, history, { filter, includesEnded: true, pageSize: 50, pageToken, signal }),
+        ),
+      );
+    }),
+    Route.get('/sessions/{query}').to(
+      ({ query }) =>
+        async ({ signal }) =>
+          jsonResponse(await reader.story(query, signal)),
+    ),
+    Route.delete('/sessions/{requestId}').to(
+      ({ requestId }) =>
+        async () =>
+          jsonResponse({ value: await grid.operations.kill(requestId, 'it was ended in the console') }),
+    ),
+  );
+}

@@ -1,0 +1,121 @@
+import type { Session, Step, TraceWriter } from '@wdgrid/engine';
+import { Contents, HttpResponse } from '@wdgrid/http';
+import { END_REASONS } from '@wdgrid/proto';
+import { type Capabilities, textOf } from '@wdgrid/webdriver';
+import { Counter, exponentialBuckets, Gauge, Histogram, Registry } from 'prom-client';
+import type { Grid } from './node.js';
+import { slotUse } from './views/overview.js';
+import { queued } from './views/selenium-views.js';
+
+/** Clients and nodes choose browser names, so only so many of those that nodes offer become labels. */
+const MAX_BROWSERS = 30;
+const WELL_KNOWN_BROWSERS = ['chrome', 'firefox', 'microsoftedge', 'safari'];
+
+/** What `/metrics` tells Prometheus. */
+export class Metrics {
+  readonly #grid: Grid;
+  readonly #traces: TraceWriter | undefined;
+  readonly #registry = new Registry();
+  readonly #slots = this.#gauge('slots', 'Slots of the nodes that are up or draining', ['browser', 'state']);
+  readonly #queue = this.#gauge('queue_depth', 'Requests that have no slot yet', ['browser']);
+  readonly #nodes = this.#gauge('nodes', 'Nodes in the grid', ['state']);
+  readonly #lag = this.#gauge(
+    'log_lag_events',
+    'Events that are stored or proposed, and that this gateway has yet to fold',
+  );
+  readonly #logUp = this.#gauge('log_up', 'Whether the event log can be read and written');
+  readonly #dropped = this.#counter('traces_dropped_total', 'Traces that this gateway could not store');
+  readonly #endings = this.#counter(
+    'sessions_ended_total',
+    'Sessions and requests whose end this gateway recorded',
+    ['reason'],
+  );
+  readonly #waits = this.#histogram(
+    'queue_wait_seconds',
+    'From a request to its first slot',
+    exponentialBuckets(0.005, 3, 12),
+  );
+  readonly #starts = this.#histogram(
+    'session_start_seconds',
+    'From a slot to a running browser',
+    exponentialBuckets(0.025, 2, 13),
+  );
+  readonly #commands = this.#histogram(
+    'command_seconds',
+    'From a command to the start of its reply',
+    exponentialBuckets(0.001, 3, 12),
+  );
+
+  constructor(grid: Grid, traces: TraceWriter | undefined) {
+    this.#grid = grid;
+    this.#traces = traces;
+    for (const reason of END_REASONS) this.#endings.inc({ reason }, 0);
+    grid.subscribe((step) => this.#count(step));
+  }
+
+  observeCommand(ms: number): void {
+    this.#commands.observe(ms / 1000);
+  }
+
+  async respond(): Promise<HttpResponse> {
+    const grid = this.#grid;
+    this.#lag.set(await grid.lag());
+    this.#logUp.set(Number(grid.fault === undefined));
+    this.#dropped.reset();
+    this.#dropped.inc(this.#traces?.dropped ?? 0);
+    this.#measureState();
+    const content = Contents.utf8String(await this.#registry.metrics());
+    return new HttpResponse(200, { headers: { 'Content-Type': this.#registry.contentType }, content });
+  }
+
+  /** Every gateway folds every event. Each counts its own only, so that they can be summed. */
+  #count({ event, sessions }: Step): void {
+    if (event?.author !== this.#grid.gatewayId) return;
+    for (const { after } of sessions) this.#countSession(after);
+  }
+
+  #countSession({ phase, ending, attempt, requestedAt, startedAt, placement }: Session): void {
+    const seconds = (from: number, to: number) => Math.max(0, to - from) / 1000;
+    if (phase === 'ended')
+      this.#endings.inc({ reason: END_REASONS.find((reason) => reason === ending?.reason) ?? 'other' });
+    if (phase === 'starting' && attempt === 1 && placement)
+      this.#waits.observe(seconds(requestedAt, placement.claimedAt));
+    if (phase === 'running' && placement) this.#starts.observe(seconds(placement.claimedAt, startedAt ?? 0));
+  }
+
+  #measureState(): void {
+    const { state } = this.#grid;
+    for (const gauge of [this.#slots, this.#queue, this.#nodes]) gauge.reset();
+    const offered = new Set<string>();
+    const nameIn = (capabilities: Capabilities = {}) =>
+      textOf(capabilities.browserName).toLowerCase().slice(0, 40);
+    const label = (name: string) =>
+      offered.has(name) || WELL_KNOWN_BROWSERS.includes(name) ? name : 'other';
+
+    for (const node of state.nodes.live()) {
+      this.#nodes.inc({ state: node.phase });
+      for (const { stereotype, count, used } of /^(?:up|draining)$/.test(node.phase) ? slotUse(node) : []) {
+        if (offered.size < MAX_BROWSERS && nameIn(stereotype) !== '') offered.add(nameIn(stereotype));
+        const browser = label(nameIn(stereotype));
+        this.#slots.inc({ browser, state: 'used' }, used);
+        this.#slots.inc({ browser, state: 'free' }, node.phase === 'up' ? count - used : 0);
+      }
+    }
+    for (const browser of [...offered, 'other']) this.#queue.set({ browser }, 0);
+    for (const { alternatives } of queued(state))
+      this.#queue.inc({ browser: label(nameIn(alternatives[0])) });
+  }
+
+  #gauge(name: string, help: string, labelNames: string[] = []): Gauge {
+    return new Gauge({ name: `wdgrid_${name}`, help, labelNames, registers: [this.#registry] });
+  }
+
+  #counter(name: string, help: string, labelNames: string[] = []): Counter {
+    return new Counter({ name: `wdgrid_${name}`, help, labelNames, registers: [this.#registry] });
+  }
+
+  #histogram(name: string, help: string, buckets: number[]): Histogram {
+    const rounded = buckets.map((bound) => Number(bound.toPrecision(3)));
+    return new Histogram({ name: `wdgrid_${name}`, help, buckets: rounded, registers: [this.#registry] });
+  }
+}

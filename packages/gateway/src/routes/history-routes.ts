@@ -1,0 +1,61 @@
+import { Readable } from 'node:stream';
+import { type LogRecord, recordLine, type Trace } from '@wdgrid/engine';
+import { Contents, type HttpRequest, HttpResponse, jsonResponse, type Routable, Route } from '@wdgrid/http';
+import { invalidArgument, quoted } from '@wdgrid/webdriver';
+import type { Gateway } from '../gateway.js';
+
+export function numberIn({ query }: HttpRequest, name: string): number | undefined {
+  const text = query.get(name);
+  if (text === null) return undefined;
+  if (/^\d{1,16}$/.test(text)) return Number(text);
+  throw invalidArgument(`${name} must be a whole number, not ${quoted(text)}`);
+}
+
+/** The stored history as it is, for `wdgrid replay --url`. */
+export function historyRoutes({ grid, reader }: Gateway): Routable {
+  const { history } = reader;
+  return Route.combine(
+    Route.get('/wdgrid/history').to(() => async () => jsonResponse(await reader.read(() => history.index()))),
+    Route.get('/wdgrid/history/snapshot').to(() => async (request) => {
+      const snapshot = await reader.read(() => history.snapshot(numberIn(request, 'offset') ?? 0));
+      return new HttpResponse(200, {
+        headers: { 'Content-Type': 'application/json' },
+        content: Contents.utf8String(snapshot?.payload ?? ''),
+      });
+    }),
+    Route.get('/wdgrid/history/records').to(() => (request) => {
+      const [from = 0, { signal }] = [numberIn(request, 'from'), request];
+      const batches = request.query.has('follow')
+        ? grid.follow(from, signal)
+        : history.records(from, { signal });
+      return lines(batches, (records: readonly LogRecord[]) => records.map(recordLine).join(''));
+    }),
+    Route.get('/wdgrid/history/traces').to(() => (request) => {
+      const query = {
+        sessionId: request.query.get('session') ?? undefined,
+        since: numberIn(request, 'since'),
+        until: numberIn(request, 'until'),
+      };
+      return lines(history.traces.read(query), (trace: Trace) => `${JSON.stringify(trace)}\n`);
+    }),
+  );
+}
+
+/** A failure midway becomes a last line, since the status has been sent. */
+function lines<T>(items: AsyncIterable<T>, encode: (item: T) => string): HttpResponse {
+  async function* text() {
+    try {
+      for await (const item of items) yield Buffer.from(encode(item));
+    } catch (error) {
+      yield Buffer.from(
+        `${JSON.stringify({ failure: error instanceof Error ? error.message : String(error) })}\n`,
+      );
+    }
+  }
+  const headers = {
+    'Content-Type': 'application/x-ndjson',
+    'Cache-Control': 'no-cache',
+    'X-Accel-Buffering': 'no',
+  };
+  return new HttpResponse(200, { headers, content: Readable.from(text(), { objectMode: false }) });
+}

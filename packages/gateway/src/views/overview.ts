@@ -1,0 +1,87 @@
+import {
+  explainWait,
+  type GridNode,
+  type GridState,
+  holdsSlot,
+  type Session,
+  type SessionSummary,
+  sessionCount,
+  summarise,
+} from '@wdgrid/engine';
+import { describeBrowser, omit, type SlotMatcher } from '@wdgrid/webdriver';
+
+/** The rest can be found by a search. */
+const MAX_LISTED = 200;
+
+export interface NodeOverview
+  extends Pick<GridNode, 'nodeId' | 'uri' | 'phase' | 'fault' | 'version' | 'maxSessions'> {
+  readonly used: number;
+  readonly offers: readonly { readonly browser: string; readonly count: number; readonly used: number }[];
+}
+
+/** The grid at one moment, as the console shows it. */
+export interface Overview {
+  readonly time: number;
+  readonly fault?: string;
+  readonly capacity: number;
+  readonly used: number;
+  readonly queued: number;
+  readonly nodes: readonly NodeOverview[];
+  readonly running: readonly SessionSummary[];
+  readonly queue: readonly (SessionSummary & { readonly reason: string })[];
+}
+
+export function overviewOf(state: GridState, time: number, matches?: SlotMatcher): Overview {
+  const nodes = [...state.nodes.live()].filter(({ phase }) => phase !== 'removed').map(nodeOverview);
+  const live = [...state.sessions.live()];
+  const [running, queue] = [live.filter(holdsSlot), live.filter(({ phase }) => phase === 'queued')];
+  // A reason takes a look at every node, and most requests differ in their name only.
+  const reasons = new Map<string, string>();
+  const reasonOf = (request: Session) => {
+    const key = JSON.stringify([
+      request.gatewayId,
+      request.alternatives.map((wanted) => omit(wanted, 'se:name')),
+    ]);
+    const reason = reasons.get(key) ?? explainWait(state, request, matches);
+    reasons.set(key, reason);
+    return reason;
+  };
+  return {
+    time,
+    capacity: nodes.reduce(
+      (sum, { phase, maxSessions, used }) => sum + (phase === 'up' ? maxSessions : used),
+      0,
+    ),
+    used: running.length,
+    queued: queue.length,
+    nodes,
+    running: running.slice(0, MAX_LISTED).map((session) => summarise(session)),
+    queue: queue
+      .slice(0, MAX_LISTED)
+      .map((request) => ({ ...summarise(request), reason: reasonOf(request) })),
+  };
+}
+
+function nodeOverview(node: GridNode): NodeOverview {
+  const { nodeId, uri, phase, fault, version, maxSessions } = node;
+  return {
+    nodeId,
+    uri,
+    phase,
+    fault,
+    version,
+    maxSessions,
+    used: sessionCount(node),
+    offers: slotUse(node).map(({ stereotype, ...use }) => ({ browser: describeBrowser(stereotype), ...use })),
+  };
+}
+
+/** Each of a node's groups of slots, with how many are taken. */
+export function slotUse({ slotGroups, occupants }: GridNode) {
+  const taken = Object.keys(occupants).map(Number);
+  let end = 0;
+  return slotGroups.map(({ stereotype, count }) => {
+    end += count;
+    return { stereotype, count, used: taken.filter((slot) => slot >= end - count && slot < end).length };
+  });
+}

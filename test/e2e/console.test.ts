@@ -1,0 +1,144 @@
+import { Builder, By, Key, logging, until } from 'selenium-webdriver';
+import { expect, onTestFinished, test } from 'vitest';
+import { basicAuth, Client } from '../support/client.js';
+import { startAgent, startGateway, startStandalone } from '../support/grids.js';
+import { named, stageIncidents } from '../support/incidents.js';
+import { StubDriver } from '../support/stub-driver.js';
+
+const MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>';
+
+/** Real Chromium, from a grid of its own. */
+async function openConsole(url) {
+  const builder = new Builder().usingServer((await startStandalone()).url);
+  const browser = await builder
+    .withCapabilities({ browserName: 'chrome', 'goog:loggingPrefs': { browser: 'SEVERE' } })
+    .build();
+  onTestFinished(() => browser.quit());
+  await browser.manage().window().setRect({ width: 1280, height: 1000 });
+  await browser.get(url);
+  const find = (locator) =>
+    browser.wait(until.elementLocated(typeof locator === 'string' ? By.css(locator) : locator), 30_000);
+  return {
+    browser,
+    find,
+    textOf: (selector) =>
+      expect.poll(() =>
+        browser.executeScript('return document.querySelector(arguments[0])?.innerText', selector),
+      ),
+    press: async (name) =>
+      (await find(By.xpath(`//main//*[self::button or self::a][.='${name}']`))).sendKeys(Key.ENTER),
+    errors: async () =>
+      (await browser.manage().logs().get(logging.Type.BROWSER)).map(({ message }) => message),
+  };
+}
+
+test('behind credentials and a sub-path, it follows the grid live, shows markup as text, and acts by keyboard', async () => {
+  const secret = ['--registration-secret', 'join'];
+  const gateway = await startGateway([
+    '--username',
+    'ci',
+    '--password',
+    'pw',
+    '--sub-path',
+    '/grid',
+    ...secret,
+  ]);
+  gateway.clientOptions = { headers: basicAuth('ci', 'pw') };
+  const client = new Client(gateway.url, gateway.clientOptions);
+  const { browser, find, textOf, press, errors } = await openConsole(
+    `${gateway.url.replace('//', '//ci:pw@')}/`,
+  );
+
+  await textOf('[aria-label=Nodes]').toContain('wdgrid agent --gateway');
+  await textOf('[aria-label=Sessions]').toContain(`usingServer('${gateway.url}/grid')`);
+  const agent = await startAgent(gateway, [...secret, ...(await StubDriver.start()).nodeArgs(1)]);
+  const sessionId = await client.newSession(named(MARKUP));
+  const waiting = client.newSession(named('next'));
+  await textOf('[aria-label=Sessions]').toContain(MARKUP);
+  await textOf('[aria-label=Queue]').toMatch(/next.*is running 1 of 1 sessions/s);
+  expect([
+    await browser.getTitle(),
+    await browser.findElements(By.css('main img, main b')),
+    await errors(),
+  ]).toEqual(['wdgrid', [], []]);
+
+  await (await find('[aria-label=Sessions] button')).sendKeys(Key.ENTER);
+  await find('dialog[open]');
+  await browser.actions().sendKeys(Key.TAB, Key.ENTER).perform();
+  const next = await waiting;
+  expect((await client.get(`/session/${sessionId}/title`)).value.message).toContain('ended in the console');
+
+  await press('Drain');
+  await (await find('dialog[open] .danger')).click();
+  await (await find('input[type=password]')).sendKeys('join', Key.ENTER);
+  await textOf('[aria-label=Nodes]').toContain('draining');
+  await client.quit(next);
+  expect(await agent.exited).toBe(0);
+});
+
+test('it searches the history, tells a session by its link, and goes back in time', async () => {
+  const { gateway, ids } = await stageIncidents();
+  const { browser, find, textOf, press, errors } = await openConsole(`${gateway.url}/ui/#/history`);
+  const names = () =>
+    expect.poll(() =>
+      browser.executeScript(
+        'return [...document.querySelectorAll("td.name a")].map((a) => a.innerText).sort()',
+      ),
+    );
+
+  await names().toEqual(['checkout', 'exotic', 'hog', 'patient', 'starved']);
+  await (await find('select[aria-label=Ending]')).sendKeys('queue-timeout');
+  await names().toEqual(['exotic', 'starved']);
+  await (await find('[aria-label="Name or id"]')).sendKeys('STAR');
+  await names().toEqual(['starved']);
+  await press('starved');
+  await textOf('[aria-label="Why it waited"]').toMatch(/running 1 of 1 sessions.*hog/s);
+
+  await press('The grid at the time');
+  await textOf('main').toMatch(/The grid as it was at.*starved.*hog/s);
+  await (await find('input[type=range]')).sendKeys(Key.END);
+  await textOf('[aria-label=Nodes]').toContain('No node has joined');
+
+  await browser.get(`${gateway.url}/ui/#/session/${ids.checkout}`);
+  await textOf('.verdict').toContain('Find Element (css selector: #pay) failed');
+  await textOf('tr.failed').toContain('no such element');
+  expect(await browser.findElements(By.css('.track i'))).toHaveLength(6);
+
+  const background = () => browser.executeScript('return getComputedStyle(document.body).backgroundColor');
+  const light = await background();
+  await (await find('header button')).click();
+  await expect.poll(background).not.toBe(light);
+  expect(await errors()).toEqual([]);
+});
+
+test('with 1,000 nodes it draws a page of them, and finds any', async () => {
+  const [gateway, driver] = [await startGateway(), await StubDriver.start()];
+  const client = new Client(gateway.url);
+  const register = (n) => ({
+    id: `node-${n}`,
+    uri: driver.url,
+    capacity: { available: [{ capabilities: { browserName: `kind${n}.` }, count: 4 }] },
+  });
+  for (let from = 0; from < 1_000; from += 100) {
+    await Promise.all(
+      Array.from({ length: 100 }, (_, n) =>
+        client.send('POST', '/se/grid/distributor/node', register(from + n)),
+      ),
+    );
+  }
+  const { browser, find, textOf } = await openConsole(gateway.url);
+
+  await textOf('[aria-label=Nodes] h2').toBe('Nodes 1000');
+  expect(await browser.findElements(By.css('.nodes li'))).toHaveLength(48);
+  await (await find('[aria-label="Filter nodes"]')).sendKeys('kind999.');
+  await textOf('.nodes').toMatch(/^\S+\s+up\s+kind999\.\s+0 of 4 sessions\s+Drain$/);
+});
+
+test('--disable-ui removes it', async () => {
+  const client = new Client((await startGateway(['--disable-ui'])).url);
+  expect([
+    (await client.get('/')).status,
+    (await client.get('/ui/')).status,
+    (await client.get('/ui/api/live')).status,
+  ]).toEqual([404, 404, 404]);
+});
