@@ -1,4 +1,5 @@
 import type { Filter } from '../filter.js';
+import { type RetryOptions, retryRequest } from '../filters/retry.js';
 import { addSeleniumUserAgent } from '../filters/user-agent.js';
 
 export interface ClientSettings {
@@ -50,6 +51,11 @@ export class ClientConfig {
   /** Trusts these authorities, given as PEM, in place of Node's. */
   trusting(ca: string | Buffer | undefined): ClientConfig {
     return this.#with({ ca });
+  }
+
+  /** Adds `retryRequest`. */
+  withRetries(options?: RetryOptions): ClientConfig {
+    return this.withFilter(retryRequest(options));
   }
 
   /** The filter sees a request before those that were added earlier. */
