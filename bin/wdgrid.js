@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { main } from '@wdgrid/cli';
+const { main } = await import(new URL('../dist/cli.js', import.meta.url).href);
 
 process.exitCode = await main(process.argv.slice(2));

@@ -4,3 +4,5 @@ modules:
     excludes: [node_modules]
 lint:
   use: [STANDARD]
+breaking:
+  use: [FILE]

@@ -6,6 +6,13 @@ export const START_SESSION_PATH = '/se/grid/node/lease';
 /** Carries the registration secret, over HTTP and gRPC. */
 export const SECRET_HEADER = 'x-registration-secret';
 
+/** The version of the link that this release speaks, and the metadata in which an agent gives its own. */
+export const LINK_PROTOCOL = 1;
+export const PROTOCOL_HEADER = 'wdgrid-protocol';
+
+/** The metadata in which `WatchEvents` says where it, or the log, starts. */
+export const START_OFFSET_HEADER = 'wdgrid-start-offset';
+
 /** The attribute of a response that holds `Reply.driver_ms`. */
 export const DRIVER_MS_ATTRIBUTE = 'driver.duration';
 

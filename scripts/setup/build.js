@@ -14,4 +14,5 @@ export function build() {
   run(['npx', '--no', '--', 'turbo', 'run', 'build', '--output-logs=errors-only'], {
     TURBO_TELEMETRY_DISABLED: '1',
   });
+  run(['node', 'scripts/bundle.js']);
 }

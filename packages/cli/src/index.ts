@@ -3,17 +3,23 @@ import { DriverSetupError } from '@wdgrid/node-agent';
 import { redactText } from '@wdgrid/webdriver';
 import { Command, CommanderError } from 'commander';
 import { addOperatorCommands } from './commands/operator-commands.js';
+import { addPluginCommands, extractFlag } from './commands/plugin-commands.js';
 import { addReplayCommand } from './commands/replay-command.js';
 import { addServeCommands, withSeleniumFlags } from './commands/serve-commands.js';
+import { VERSION } from './installation.js';
 import { printable } from './logger.js';
 import { UsageError } from './usage-error.js';
-import { VERSION } from './version.js';
 
 /** Runs a command line and returns its exit code. Only a bug gets out as an exception. */
 export async function main(args: readonly string[]): Promise<number> {
   const program = new Command('wdgrid')
     .description('A WebDriver grid that keeps everything that happens in an event log')
     .version(VERSION)
+    .enablePositionalOptions()
+    .addHelpText(
+      'after',
+      '\nAdd commands and browsers with --plugin PATH_OR_PACKAGE, before or after the command.',
+    )
     .configureOutput({ outputError: (message) => complain(redactText(message.replace(/^error: /, ''))) })
     .exitOverride();
   addServeCommands(program);
@@ -21,7 +27,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addOperatorCommands(program);
 
   try {
-    await program.parseAsync(withSeleniumFlags(args, process.env) ?? args, { from: 'user' });
+    await program.parseAsync(await prepare(program, args), { from: 'user' });
     return Number(process.exitCode ?? 0);
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode;
@@ -29,6 +35,16 @@ export async function main(args: readonly string[]): Promise<number> {
     complain(error.message);
     return 1;
   }
+}
+
+/** Servers load their plugins themselves, and other built-in commands need none. */
+async function prepare(program: Command, args: readonly string[]): Promise<string[]> {
+  const { values: plugins, rest } = extractFlag(args, '--plugin');
+  const serving = withSeleniumFlags(rest, process.env);
+  if (serving) return [...serving, ...plugins.map((plugin) => `--plugin=${plugin}`)];
+  return program.commands.some((command) => command.name() === rest[0])
+    ? rest
+    : addPluginCommands(program, rest, plugins);
 }
 
 function isForUser(error: unknown): error is Error {

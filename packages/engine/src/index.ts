@@ -19,7 +19,7 @@ export { explainWait } from './scheduling/explain-wait.js';
 export type { SchedulingPolicy } from './scheduling/policy.js';
 export { defaultSlotSelector, greedySlotSelector, type SlotSelector } from './scheduling/slot-selector.js';
 export { fold } from './state/fold.js';
-export { decodeSnapshot, encodeSnapshot } from './state/format.js';
+export { decodeEvent, decodeSnapshot, encodeSnapshot } from './state/format.js';
 export { GridState } from './state/grid-state.js';
 export { brokenInvariants } from './state/invariants.js';
 export type { Step } from './state/step.js';

@@ -1,24 +1,35 @@
 import type { History, TraceWriter } from '@wdgrid/engine';
+import type { Logger } from 'pino';
 import { Commands } from './commands/commands.js';
 import { LiveFeed } from './console/live-feed.js';
 import { Metrics } from './metrics.js';
 import type { Grid } from './node.js';
 import { PolledNodes } from './remote/polled-nodes.js';
 import { RoutedSessions } from './remote/routed-sessions.js';
+import type { Distributor, SessionMap } from './sessions/interfaces.js';
+import { logSessionMap } from './sessions/log-session-map.js';
+import { Sessions } from './sessions/sessions.js';
 import { HistoryReader } from './views/history-reader.js';
+import { nodeStatuses } from './views/selenium-views.js';
 
 export interface GatewayOptions {
   readonly grid: Grid;
+  readonly distributor: Distributor<never>;
+  /** Absent unless a plugin wraps the map, which is then asked before each command. */
+  readonly wrapSessionMap: ((map: SessionMap) => SessionMap) | undefined;
   /** Absent when tracing is off. */
   readonly traces: TraceWriter | undefined;
   readonly history: History;
   readonly version: string;
   /** Sent to the servers that are registered by URI. */
   readonly secret: string | undefined;
+  readonly logger: Logger;
 }
 
 /** What a gateway's doors share. */
 export interface Gateway extends GatewayOptions {
+  readonly sessions: Sessions;
+  readonly sessionMap: SessionMap;
   readonly commands: Commands;
   readonly polledNodes: PolledNodes;
   readonly reader: HistoryReader;
@@ -27,15 +38,28 @@ export interface Gateway extends GatewayOptions {
   close(): Promise<void>;
 }
 
+/** The engine as a distributor. `add` is the caller's, since only it can make a node. */
+export function engineDistributor<Node>(grid: Grid, add: (node: Node) => Promise<void>): Distributor<Node> {
+  return {
+    newSession: ({ alternatives, signal }) => grid.newSession(alternatives, signal),
+    add,
+    remove: (nodeId) => grid.operations.removeNode(nodeId),
+    getStatus: () => grid.settled().then(() => ({ nodes: nodeStatuses(grid.state) })),
+  };
+}
+
 export function createGateway(options: GatewayOptions): Gateway {
-  const { grid, secret, traces, history } = options;
-  const routed = new RoutedSessions(grid, secret);
+  const { grid, secret, traces, history, wrapSessionMap } = options;
+  const wrappedMap = wrapSessionMap?.(logSessionMap(grid));
+  const sessionMap = wrappedMap ?? logSessionMap(grid);
+  const routed = new RoutedSessions(sessionMap, secret);
   const polledNodes = new PolledNodes(grid, secret);
   const metrics = new Metrics(grid, traces);
   const liveFeed = new LiveFeed(grid);
   return {
-    ...{ ...options, polledNodes, metrics, liveFeed },
-    commands: new Commands({ grid, traces, routed, metrics }),
+    ...{ ...options, sessionMap, polledNodes, metrics, liveFeed },
+    sessions: new Sessions({ ...options, sessionMap }),
+    commands: new Commands({ grid, traces, routed, metrics, wrappedMap }),
     reader: new HistoryReader(history, grid, traces),
     close() {
       liveFeed.close();

@@ -18,8 +18,10 @@ export function isErrorCode(code: unknown): code is ErrorCode {
 }
 
 export class WebDriverError extends Error {
-  override readonly name = 'WebDriverError';
+  override readonly name: string = 'WebDriverError';
   readonly code: ErrorCode;
+  /** For a session that was not created: its ending, or `queue-full`. */
+  reason: string | undefined;
 
   constructor(code: ErrorCode, message: string) {
     super(message);
@@ -34,6 +36,20 @@ export class WebDriverError extends Error {
   toBody(): { value: { error: ErrorCode; message: string; stacktrace: string } } {
     return { value: { error: this.code, message: this.message, stacktrace: '' } };
   }
+}
+
+/** The client gets `invalid session id`. */
+export class NoSuchSessionError extends WebDriverError {
+  override readonly name = 'NoSuchSessionError';
+
+  constructor(message: string) {
+    super('invalid session id', message);
+  }
+}
+
+/** A refusal that any other node would repeat. */
+export function notSupported(message: string): WebDriverError {
+  return new WebDriverError('session not created', message);
 }
 
 export function invalidArgument(message: string): WebDriverError {

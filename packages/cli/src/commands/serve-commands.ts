@@ -4,9 +4,8 @@ import { addFlags } from '../config/flags.js';
 import { unsupportedFlag } from '../config/ignored.js';
 import { loadConfig } from '../config/load-config.js';
 import { createLogger } from '../logger.js';
-import { startAgent } from '../services/agent.js';
-import { startGateway } from '../services/gateway.js';
-import { startStandalone } from '../services/standalone.js';
+import { discoverPlugins, loadPlugins } from '../plugins/load-plugins.js';
+import { RUNNERS } from '../services/runners.js';
 import { UsageError } from '../usage-error.js';
 import { runUntilStopped } from './run-until-stopped.js';
 
@@ -16,19 +15,19 @@ const ROLES = [
   {
     role: 'standalone',
     aliases: [],
-    start: startStandalone,
+
     summary: "Run a grid with this machine's browsers",
   },
   {
     role: 'gateway',
     aliases: ['hub'],
-    start: startGateway,
+
     summary: 'Serve clients, with browsers from agents',
   },
   {
     role: 'agent',
     aliases: ['node'],
-    start: startAgent,
+
     summary: "Offer this machine's browsers to a gateway",
   },
 ] as const;
@@ -49,14 +48,22 @@ export function withSeleniumFlags(
 }
 
 export function addServeCommands(program: Command): void {
-  for (const { role, aliases, start, summary } of ROLES) {
+  for (const { role, aliases, summary } of ROLES) {
     const command = program.command(role).aliases(aliases).description(summary);
     const readFlags = addFlags(command, role);
     command.action(async () => {
-      const config = await loadConfig(role, { ...readFlags(), env: process.env });
+      const discovered = await discoverPlugins();
+      const config = await loadConfig(role, {
+        ...readFlags(),
+        env: process.env,
+        hasPlugins: discovered.length > 0,
+      });
       const logger = await createLogger(config);
       for (const warning of config.warnings) logger.warn(warning);
-      await runUntilStopped(() => start(config, logger), logger);
+      const plugins = await loadPlugins([...config.plugins, ...discovered], config, logger);
+      for (const { name } of plugins) logger.info(`Loaded the plugin ${name}`);
+      const run = await RUNNERS[role]();
+      await runUntilStopped(() => run({ config, plugins, logger }), logger);
     });
   }
 }

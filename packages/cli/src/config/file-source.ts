@@ -2,36 +2,13 @@ import { readFile, stat } from 'node:fs/promises';
 import { isJsonObject } from '@wdgrid/webdriver';
 import { parse as parseToml, TomlError } from 'smol-toml';
 import { messageOf, UsageError } from '../usage-error.js';
-import { IGNORED, UNSUPPORTED } from './ignored.js';
-import { ALL_SETTINGS } from './settings.js';
-import type { Source } from './source.js';
-import { suggest } from './suggest.js';
+import type { Tables } from './table-source.js';
 
 const MAX_FILE_BYTES = 16 * 1024 * 1024;
-const KNOWN_PATHS = [...ALL_SETTINGS, ...IGNORED].map(({ path }) => path);
 
-/** Reads a TOML or JSON file. A key that no setting has is an error, so that a typo cannot go unnoticed. */
-export async function fileSource(file: string): Promise<Source> {
-  const values = new Map<string, unknown>();
-  for (const [section, table] of Object.entries(parse(file, await readText(file)))) {
-    if (!isJsonObject(table)) throw new UsageError(`${file}: ${section} stands outside any [section]`);
-    if (UNSUPPORTED.has(section))
-      throw new UsageError(`${file}: [${section}] is not supported: ${UNSUPPORTED.get(section)}`);
-    for (const [key, raw] of Object.entries(table)) {
-      const path = `${section}.${key}`;
-      if (!KNOWN_PATHS.includes(path))
-        throw new UsageError(`${file}: unknown key ${path}.${suggestPath(path, key)}`);
-      values.set(path, raw ?? undefined);
-    }
-  }
-  return ({ path }) =>
-    values.get(path) === undefined ? undefined : { raw: values.get(path), origin: `${file}: ${path}` };
-}
-
-/** The key may be right, and in the wrong section. */
-function suggestPath(path: string, key: string): string {
-  const elsewhere = ALL_SETTINGS.find((setting) => setting.path.endsWith(`.${key}`));
-  return suggest(path, KNOWN_PATHS) || (elsewhere ? ` Did you mean ${elsewhere.path}?` : '');
+/** Reads a TOML or JSON file. */
+export async function readTables(file: string): Promise<Tables> {
+  return parse(file, await readText(file));
 }
 
 async function readText(file: string): Promise<string> {

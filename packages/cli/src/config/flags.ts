@@ -13,12 +13,14 @@ export function addFlags(command: Command, role: Role): () => Omit<ConfigInput, 
     'TOML or JSON file of settings; repeatable, and the first one wins',
     collect,
   );
+  command.option('--set <section.key=value>', "Any setting, a plugin's too; repeatable", collect);
   const optionsOf = (settings: readonly Setting[]) =>
     settings.filter(({ roles }) => roles.includes(role)).map(optionFor);
   const options = [...optionsOf(ALL_SETTINGS), ...optionsOf(IGNORED).map((option) => option.hideHelp())];
   for (const option of options) command.addOption(option);
 
   return () => ({
+    assignments: command.getOptionValue('set'),
     files: command.getOptionValue('config') ?? [],
     flags: new Map(options.map((option) => [option.name(), command.getOptionValue(option.attributeName())])),
   });

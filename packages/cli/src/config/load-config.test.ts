@@ -148,7 +148,7 @@ test('slots are the same from a file and from flags', async () => {
     ...['--service-configuration', 'max-sessions=5', 'stereotype={"platformName": "android"}'],
   ]);
 
-  expect(fromFlags).toEqual(fromFile);
+  expect(fromFlags).toEqual({ ...fromFile, lookUp: expect.any(Function) });
   expect(fromFile.relayConfigs).toEqual([{ count: 5, stereotype: { platformName: 'android' } }]);
   expect(fromFile.driverConfigurations).toEqual([
     { displayName: 'Beta', stereotype: { browserName: 'chrome', 'team:label': 'a=b,c' }, maxSessions: 2 },

@@ -25,7 +25,7 @@ export const CLIENTS = ['client', 'replay'] as const;
 export const WITH_CLIENTS = [...SERVERS, ...CLIENTS] as const;
 export const DATA_READERS = [...WITH_GATEWAY, 'replay'] as const;
 
-export function flagOf({ flag, path }: Setting): string {
+export function flagOf({ flag, path }: Pick<Setting, 'flag' | 'path'>): string {
   return flag ?? path.slice(path.indexOf('.') + 1);
 }
 

@@ -26,6 +26,10 @@ export type Config = {
   readonly [Name in keyof Settings]:
     | ReturnType<Settings[Name]['type']['parse']>
     | (Settings[Name] extends { default: unknown } ? never : undefined);
-} & { readonly warnings: readonly string[] };
+} & {
+  readonly warnings: readonly string[];
+  /** Any section's value as it was given, for plugins. */
+  lookUp(section: string, key: string): unknown;
+};
 
 export const ALL_SETTINGS: readonly Setting[] = Object.values(SETTINGS);

@@ -1,7 +1,9 @@
 import { flagOf, type Role, type Setting, variablesOf } from './setting.js';
 
 /** A place that may hold a setting's raw value. `origin` names it in errors. */
-export type Source = (setting: Setting) => { readonly raw: unknown; readonly origin: string } | undefined;
+export type Source = (
+  setting: Pick<Setting, 'path' | 'flag' | 'variables'>,
+) => { readonly raw: unknown; readonly origin: string } | undefined;
 
 /** `values` is keyed by flag name. */
 export function flagSource(values: ReadonlyMap<string, unknown>): Source {

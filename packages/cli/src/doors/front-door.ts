@@ -69,16 +69,22 @@ export class FrontDoor {
     this.#server = undefined;
   }
 
-  readonly #handle: HttpHandler = async (request) => {
+  /** Runs work that `answered` waits for. */
+  async inFlight<T>(work: () => Promise<T>): Promise<T> {
     const wave = this.#wave;
     wave.count++;
     try {
+      return await work();
+    } finally {
+      if (--wave.count === 0) wave.onEmpty?.();
+    }
+  }
+
+  readonly #handle: HttpHandler = (request) =>
+    this.inFlight(async () => {
       const response = await (this.#routes ?? (await this.#opened))(request);
       return this.#isClosing && response.status !== 101
         ? response.setHeader('Connection', 'close')
         : response;
-    } finally {
-      if (--wave.count === 0) wave.onEmpty?.();
-    }
-  };
+    });
 }

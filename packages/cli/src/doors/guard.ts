@@ -9,26 +9,26 @@ import {
 } from '@wdgrid/http';
 import { WebDriverError } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
-import type { Config } from '../config/settings.js';
+import { withPluginRoutes } from '../plugins/plugin-wiring.js';
+import type { Setup } from '../services/service.js';
 import { messageOf } from '../usage-error.js';
 import type { Access } from './access.js';
 import { checkHost, checkOrigin, refuseFormsAndText } from './web-page-checks.js';
 
-export interface GuardOptions {
-  readonly config: Config;
+export interface GuardOptions extends Setup {
   readonly access: Access;
   /** The routes are served under each of these too. */
   readonly prefixes: readonly string[];
   /** They need no credentials. */
   readonly openPaths: readonly string[];
-  readonly logger: Logger;
 }
 
 /** Puts an HTTP port's routes behind its checks. Every request passes them, whether or not a route has it. */
 export function guard(
-  routes: Routable,
-  { config, access, prefixes, openPaths, logger }: GuardOptions,
+  builtIn: Routable,
+  { config, plugins, access, prefixes, openPaths, logger }: GuardOptions,
 ): HttpHandler {
+  const routes = withPluginRoutes(builtIn, plugins);
   const longestFirst = prefixes.toSorted((a, b) => b.length - a.length);
   const mounted = Route.combine(
     longestFirst.map((prefix) => Route.prefix(prefix).to(routes)),
@@ -44,6 +44,7 @@ export function guard(
     replyWithW3cErrors(logger),
     access.authenticate(openPaths, pathOf),
     config.checkContentType && !config.relaxChecks && refuseFormsAndText,
+    ...plugins.flatMap(({ filters = [] }) => filters),
   ];
   if (config.relaxChecks && !access.isGuarded)
     logger.warn('relax-checks is on: any web page that is opened nearby can use this grid');

@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { Engine, systemClock, within } from '@wdgrid/engine';
 import type { Grid, Node } from '@wdgrid/gateway';
 import type { GatewayJoined } from '@wdgrid/proto';
-import type { Logger } from 'pino';
 import type { Config } from '../config/settings.js';
+import { policyOf } from '../plugins/plugin-wiring.js';
 import { openLog } from './open-log.js';
-import { aborted, type Resources } from './service.js';
+import { aborted, type Resources, type Setup } from './service.js';
 
 const CLUSTER_SHUTDOWN_DELAY = 3;
 
@@ -17,9 +17,8 @@ export async function awaitHandover({ shutdownDelay, kafka }: Config, hurry: Abo
 
 /** Opens the event log and starts the engine on it. */
 export async function openGrid(
-  config: Config,
+  { config, plugins, logger }: Setup,
   self: GatewayJoined,
-  logger: Logger,
   resources: Resources,
 ): Promise<Grid> {
   const log = await openLog(config, logger);
@@ -31,7 +30,7 @@ export async function openGrid(
       logger,
       clock: systemClock,
       newId: randomUUID,
-      policy: { matches: config.slotMatcher, select: config.slotSelector },
+      policy: policyOf(config, plugins),
       snapshotEvery: config.snapshotEvery,
       nodeTimeoutMs: Math.round(config.nodeTimeout * 1000),
       sessionRequestTimeoutMs: Math.round(config.sessionRequestTimeout * 1000),

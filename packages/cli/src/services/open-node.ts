@@ -4,17 +4,18 @@ import { createSlotPools, equip, LocalNode, watchHealth } from '@wdgrid/node-age
 import { describeBrowser } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { Config } from '../config/settings.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../installation.js';
+import { pluginPools } from '../plugins/plugin-pools.js';
+import { blaming } from '../plugins/plugin-wiring.js';
 import { dataDirOf } from './data-dir.js';
 import { driverOptionsOf } from './driver-options.js';
 import { claimNodeFolder } from './node-folder.js';
-import { aborted, type Resources } from './service.js';
+import { aborted, type Resources, type Setup } from './service.js';
 
 /** Finds this machine's browsers and builds the node that offers them. */
 export async function openNode(
-  config: Config,
+  { config, plugins, logger: parentLogger }: Setup,
   uri: string,
-  parentLogger: Logger,
   resources: Resources,
 ): Promise<LocalNode> {
   const drivers = driverOptionsOf(config);
@@ -23,30 +24,50 @@ export async function openNode(
 
   const logger = parentLogger.child({ nodeId });
   const maxSessions = maxSessionsOf(config, logger);
-  const pools = await createSlotPools({ ...drivers, maxSessions, sessionsDir, logger });
+  const ofPlugins = await Promise.all(
+    plugins.map((plugin) => blaming(plugin, () => pluginPools([plugin], maxSessions, logger))),
+  );
+  const pools = await createSlotPools({
+    ...drivers,
+    otherPools: ofPlugins.flat(),
+    maxSessions,
+    sessionsDir,
+    logger,
+  });
   resources.add(() => Promise.all(pools.map((pool) => pool.close?.())));
   for (const { stereotype, count } of pools) {
     logger.info(`Offering ${describeBrowser(stereotype)} in ${count} ${count === 1 ? 'slot' : 'slots'}`);
   }
 
   const node = new LocalNode({
-    identity: {
-      nodeId,
-      incarnation,
-      uri: config.externalUrl ? new URL(config.externalUrl).origin : uri,
-      version: VERSION,
-      os: { name: type(), arch: arch(), version: release() },
-    },
+    ...timeLimitsOf(config),
+    identity: identityOf(nodeId, incarnation, config.externalUrl ? new URL(config.externalUrl).origin : uri),
     pools: pools.map((pool) => equip(pool, config)),
     maxSessions,
     sessionLimit: config.drainAfterSessionCount,
-    sessionTimeoutMs: Math.round(config.sessionTimeout * 1000),
-    maxDurationMs: Math.round(config.maxDuration * 1000),
+
     clock: systemClock,
     logger,
   });
   resources.add(await watchHealth(node, pools, systemClock));
   return node;
+}
+
+export function identityOf(nodeId: string, incarnation: number, uri: string) {
+  return {
+    nodeId,
+    incarnation,
+    uri,
+    version: VERSION,
+    os: { name: type(), arch: arch(), version: release() },
+  };
+}
+
+export function timeLimitsOf({ sessionTimeout, maxDuration }: Config) {
+  return {
+    sessionTimeoutMs: Math.round(sessionTimeout * 1000),
+    maxDurationMs: Math.round(maxDuration * 1000),
+  };
 }
 
 /** Resolves when the node has no session left. `hurry` ends them instead of waiting for them. */

@@ -1,56 +1,52 @@
-import { fileURLToPath } from 'node:url';
 import { createGateway, type Gateway, type Grid, gatewayRoutes } from '@wdgrid/gateway';
-import type { Logger } from 'pino';
-import type { Config } from '../config/settings.js';
+import type { HttpRequest } from '@wdgrid/http';
 import { guard } from '../doors/guard.js';
 import type { Entrance } from '../doors/open-door.js';
-import { VERSION } from '../version.js';
+import { CONSOLE_DIR, VERSION } from '../installation.js';
+import { wrapped } from '../plugins/plugin-wiring.js';
+import { openDistributor } from './open-distributor.js';
 import { openHistory, openTraces } from './open-log.js';
-import type { Resources } from './service.js';
+import type { Resources, Setup } from './service.js';
 
 export interface ServeGatewayOptions {
-  readonly config: Config;
   readonly grid: Grid;
   readonly entrance: Entrance;
   readonly role: 'Router' | 'Standalone';
-  readonly logger: Logger;
 }
 
 /** Opens the HTTP port of a grid to its clients. */
 export async function serveGateway(
-  { config, grid, entrance, role, logger }: ServeGatewayOptions,
+  setup: Setup,
+  { grid, entrance, role }: ServeGatewayOptions,
   resources: Resources,
 ): Promise<Gateway> {
-  const { door, access, publicUrls } = entrance;
+  const { config, plugins, logger } = setup;
+  const { door, url, access, publicUrls } = entrance;
   const traces = await openTraces(config, logger);
   resources.add(() => traces?.close());
   const history = await openHistory(config);
   resources.add(() => history.close());
   const gateway = createGateway({
-    grid,
-    traces,
-    history,
-    version: VERSION,
-    secret: config.registrationSecret,
+    ...{ grid, traces, history, logger, version: VERSION, secret: config.registrationSecret },
+    distributor: await openDistributor(setup, grid, url, resources),
+    wrapSessionMap: plugins.some(({ sessionMap }) => sessionMap)
+      ? (map) => wrapped(map, plugins, ({ sessionMap }) => sessionMap)
+      : undefined,
   });
   resources.add(() => gateway.close());
 
+  const { subPath = '' } = config;
+  const basePath = (request: HttpRequest) =>
+    new URL(publicUrls.of(request)).pathname.replace(/\/$/, '') || subPath;
   const routes = gatewayRoutes(gateway, {
     role,
     requireSecret: access.requireSecret,
     publish: publicUrls.publish,
     publicUrl: publicUrls.of,
-    console: config.disableUi
-      ? undefined
-      : {
-          assetsDir: fileURLToPath(new URL('.', import.meta.resolve('@wdgrid/console/index.html'))),
-          basePath: (request) =>
-            new URL(publicUrls.of(request)).pathname.replace(/\/$/, '') || (config.subPath ?? ''),
-        },
+    console: config.disableUi ? undefined : { assetsDir: CONSOLE_DIR, basePath },
     isStopping: () => door.isClosing,
   });
-  const { subPath } = config;
   const prefixes = ['/wd/hub', ...(subPath ? [subPath, `${subPath}/wd/hub`] : [])];
-  door.open(guard(routes, { config, access, prefixes, openPaths: ['/readyz'], logger }));
+  door.open(guard(routes, { ...setup, access, prefixes, openPaths: ['/readyz'] }));
   return gateway;
 }

@@ -1,5 +1,20 @@
+import type { Logger } from 'pino';
+import type { Config } from '../config/settings.js';
+import type { Plugin } from '../plugins/types.js';
+
+/** What a role is started with. */
+export interface Setup {
+  readonly config: Config;
+  readonly plugins: readonly Plugin[];
+  readonly logger: Logger;
+}
+
 /** A running role. */
 export interface Service {
+  readonly url: string;
+  readonly grpcAddress?: string | undefined;
+  /** For an agent: resolves with whether a gateway has taken it within the time. */
+  linked?(limitMs: number): Promise<boolean>;
   /** Resolves if the service ends by itself, and rejects if it cannot go on. Either way, call `stop`. */
   readonly running: Promise<void>;
   /** Lets work in progress finish, unless and until `hurry` fires. */

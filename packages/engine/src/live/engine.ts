@@ -1,9 +1,10 @@
 import type { GatewayJoined } from '@wdgrid/proto';
-import type { Capabilities } from '@wdgrid/webdriver';
+import type { Capabilities, SlotMatcher } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { within } from '../clock.js';
 import { Journal } from '../journal/journal.js';
 import { type EventLog, LogError, type LogRecord } from '../log/event-log.js';
+import { lenient } from '../scheduling/policy.js';
 import type { GridState } from '../state/grid-state.js';
 import type { Step } from '../state/step.js';
 import { logActivity } from './activity-log.js';
@@ -82,6 +83,7 @@ export class Engine<Node extends ManagedNode> {
       journal,
       clock,
       policy: options.policy,
+      onFailure: (requestId, error) => this.#requests.fail(requestId, error),
       isWanted: (requestId) => this.#requests.has(requestId),
       isLinked: (nodeId) => this.#links.get(nodeId) !== undefined,
     });
@@ -92,8 +94,9 @@ export class Engine<Node extends ManagedNode> {
     return this.#journal.fault;
   }
 
-  get policy(): EngineOptions['policy'] {
-    return this.#options.policy;
+  /** The matcher in use, for explanations. It never throws. */
+  get matches(): SlotMatcher {
+    return lenient(this.#options.policy);
   }
 
   /** How many events are stored or proposed, and not yet folded here. */

@@ -14,6 +14,7 @@ export interface SchedulerOptions {
   /** Whether a client still waits here for this request. */
   isWanted(requestId: string): boolean;
   isLinked(nodeId: string): boolean;
+  onFailure(requestId: string, error: unknown): void;
 }
 
 /** Plans again whenever the state has changed, and claims slots for the requests that this gateway holds. */
@@ -59,6 +60,7 @@ export class Scheduler {
     const planned = plan(journal.state, {
       inFlight: this.#inFlight,
       policy: this.#options.policy,
+      onFailure: ({ requestId }, error) => this.#options.onFailure(requestId, error),
       isClaimable: ({ gatewayId, requestId }) =>
         isOurs(gatewayId) ? isWanted(requestId) : !this.#passedOver.has(gatewayId),
       canReach: (gatewayId, { links, nodeId }) =>

@@ -10,7 +10,7 @@ import type { Cancel, Clock } from '../clock.js';
 import type { Journal } from '../journal/journal.js';
 import { holdsSlot, leaseOf, type Session } from '../machines/session-machine.js';
 import { explainUnsupported } from '../scheduling/explain-wait.js';
-import type { SchedulingPolicy } from '../scheduling/policy.js';
+import { lenient, type SchedulingPolicy } from '../scheduling/policy.js';
 import { MAX_EVENT_BYTES } from '../state/format.js';
 import type { ManagedNode } from './managed-node.js';
 import type { NodeLinks } from './node-links.js';
@@ -72,10 +72,12 @@ export class SessionRequests {
 
   /** Rejects with a `WebDriverError`. Fire `signal` when the client leaves. */
   async request(alternatives: readonly Capabilities[], signal: AbortSignal): Promise<CreatedSession> {
-    if (this.#closed) throw notCreated('The gateway is shutting down');
+    if (this.#closed) throw endingError({ reason: 'gateway-lost', detail: '' });
     if (signal.aborted) throw notCreated('The client left');
     if (Math.max(this.#journal.state.waitingCount, this.#journal.backlog) >= MAX_WAITING) {
-      throw notCreated(`The queue is full: its limit is ${MAX_WAITING} requests`);
+      throw Object.assign(notCreated(`The queue is full: its limit is ${MAX_WAITING} requests`), {
+        reason: 'queue-full',
+      });
     }
 
     const redacted = alternatives.map((alternative) => redactCapabilities(alternative));
@@ -92,7 +94,7 @@ export class SessionRequests {
         this.#abandon(
           waiter,
           'queue-timeout',
-          explainTimeout(this.#journal, waiter.requestId, this.#options.policy?.matches),
+          explainTimeout(this.#journal, waiter.requestId, lenient(this.#options.policy)),
         );
       });
       const waiter: Waiter = {
@@ -111,6 +113,13 @@ export class SessionRequests {
       signal.addEventListener('abort', onAbort);
       void this.#submit(waiter);
     });
+  }
+
+  /** For a request on which the scheduling policy threw. */
+  fail(requestId: string, error: unknown): void {
+    const waiter = this.#waiters.get(requestId);
+    const detail = `The slot matcher or selector failed: ${error instanceof Error ? error.message : error}`;
+    if (waiter) this.#abandon(waiter, 'killed', detail);
   }
 
   /** Fails the queued requests and all later ones. Starts that are under way may finish. */
@@ -172,7 +181,7 @@ export class SessionRequests {
   #rejectIfUnsupported(waiter: Waiter, session: Session): void {
     // No node will ever match an empty request, so waiting could not help it.
     if (!this.#options.rejectUnsupportedCaps && session.alternatives.length > 0) return;
-    const explanation = explainUnsupported(this.#journal.state, session, this.#options.policy?.matches);
+    const explanation = explainUnsupported(this.#journal.state, session, lenient(this.#options.policy));
     if (explanation !== undefined) this.#abandon(waiter, 'unsupported', explanation);
   }
 

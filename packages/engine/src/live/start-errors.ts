@@ -6,6 +6,14 @@ import { explainWait } from '../scheduling/explain-wait.js';
 
 /** What a client is told when its request ends without a session. */
 export function endingError(
+  ending: Omit<Ending, 'at'>,
+  session?: Session,
+  failure?: StartFailure,
+): WebDriverError {
+  return Object.assign(describe(ending, session, failure), { reason: ending.reason });
+}
+
+function describe(
   { reason, detail }: Omit<Ending, 'at'>,
   session?: Session,
   failure?: StartFailure,

@@ -10,4 +10,4 @@ export { FolderHistory } from './sources/folder-history.js';
 export { type Story, tellStory } from './story.js';
 export { type SessionSummary, summarise } from './summary.js';
 export { type TimelineEntry, type Transition, timelineEntry } from './timeline.js';
-export { stateAt } from './walk.js';
+export { stateAt, stateBefore } from './walk.js';

@@ -11,6 +11,8 @@ export interface PlanOptions {
   /** Claims that are on their way through the log, by request id. */
   readonly inFlight: ReadonlyMap<string, SlotClaimed>;
   readonly policy?: SchedulingPolicy;
+  /** The policy threw for this request, which is passed over. */
+  onFailure?(session: Session, error: unknown): void;
   isClaimable(session: Session): boolean;
   canReach(gatewayId: string, node: GridNode): boolean;
 }
@@ -34,12 +36,17 @@ export function plan(state: GridState, options: PlanOptions): PlannedClaim[] {
     if (!options.isClaimable(session)) continue;
 
     const reachable = (node: GridNode) => options.canReach(session.gatewayId, node);
-    const claim = chooseSlot(
-      session,
-      vacancies,
-      eligibleNodes(state, session, reachable, policy.matches),
-      policy,
-    );
+    let claim: SlotClaimed | undefined;
+    try {
+      claim = chooseSlot(
+        session,
+        vacancies,
+        eligibleNodes(state, session, reachable, policy.matches),
+        policy,
+      );
+    } catch (error) {
+      options.onFailure?.(session, error);
+    }
     if (!claim) continue;
     vacancies.take(claim.nodeId, claim.slot);
     planned.push({ gatewayId: session.gatewayId, claim });

@@ -8,3 +8,14 @@ export interface SchedulingPolicy {
 }
 
 export const DEFAULT_POLICY: SchedulingPolicy = { matches: slotMatches, select: defaultSlotSelector };
+
+/** For explanations, which must not fail because a plugin's matcher does. */
+export function lenient({ matches }: SchedulingPolicy = DEFAULT_POLICY): SlotMatcher {
+  return (stereotype, wanted) => {
+    try {
+      return matches(stereotype, wanted);
+    } catch {
+      return false;
+    }
+  };
+}

@@ -4,12 +4,15 @@ import { checkCommandPath, gridOptions, WebDriverError } from '@wdgrid/webdriver
 import type { Metrics } from '../metrics.js';
 import type { Grid } from '../node.js';
 import type { RoutedSessions } from '../remote/routed-sessions.js';
+import type { SessionMap } from '../sessions/interfaces.js';
 import { holdForRecording, traceOf } from './trace-command.js';
 
 export interface CommandsOptions {
   readonly grid: Grid;
   readonly routed: RoutedSessions;
   readonly metrics: Metrics;
+  /** The session map, if a plugin has wrapped it. Otherwise it has nothing to add to the state. */
+  readonly wrappedMap: SessionMap | undefined;
   /** Absent when tracing is off. */
   readonly traces: TraceWriter | undefined;
 }
@@ -51,13 +54,16 @@ export class Commands {
   }
 
   async #locate(sessionId: string, signal: AbortSignal) {
-    const { grid, routed } = this.#options;
-    if (grid.state.routes.has(sessionId)) return routed;
+    const { grid, routed, wrappedMap } = this.#options;
+    const mapped = wrappedMap ? await wrappedMap.get(sessionId) : grid.state.routes.get(sessionId);
+    if (mapped && (grid.state.routes.has(sessionId) || !grid.state.findSession(sessionId)))
+      return routed.at(mapped.uri);
     try {
       return await grid.locate(sessionId, signal);
     } catch (error) {
       // Looking for it caught up with the log, in which another gateway may have routed it.
-      if (grid.state.routes.has(sessionId)) return routed;
+      const route = grid.state.routes.get(sessionId);
+      if (route) return routed.at(route.uri);
       throw error;
     }
   }

@@ -22,7 +22,7 @@ const MAX_DEPTH = 25;
 /** Failures have the status and shape that Selenium Grid gives them. */
 export async function answer(
   request: HttpRequest,
-  { grid, version }: Gateway,
+  { grid, distributor, version }: Gateway,
   uri: string,
 ): Promise<HttpResponse> {
   const body = await readJson(request);
@@ -40,8 +40,8 @@ export async function answer(
   const errors = validate(schema, document);
   if (errors.length > 0) return jsonResponse(errors, 500);
 
-  await grid.settled();
-  const rootValue = rootOf(grid.state, { uri, version });
+  const { nodes } = await distributor.getStatus();
+  const rootValue = rootOf(grid.state, nodes, { uri, version });
   return jsonResponse(
     await execute({ schema, document, rootValue, variableValues: isJsonObject(variables) ? variables : {} }),
   );

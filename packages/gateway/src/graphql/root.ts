@@ -1,11 +1,15 @@
 import type { GridState } from '@wdgrid/engine';
 import type { SeleniumNodeStatus } from '@wdgrid/proto';
 import { GraphQLError } from 'graphql';
-import { nodeStatuses, queued } from '../views/selenium-views.js';
+import { queued } from '../views/selenium-views.js';
 
 /** The values of one query. What is costly is a function, and so made only if it is asked for. */
-export function rootOf(state: GridState, grid: { uri: string; version: string }) {
-  const nodes = nodeStatuses(state).map(nodeOf);
+export function rootOf(
+  state: GridState,
+  statuses: readonly SeleniumNodeStatus[],
+  grid: { uri: string; version: string },
+) {
+  const nodes = statuses.map(nodeOf);
   const sessions = nodes.flatMap((node) => node.sessions).filter(({ id }) => id !== 'reserved');
   const queue = queued(state);
   const sum = (key: 'slotCount' | 'maxSession') => nodes.reduce((total, node) => total + node[key], 0);

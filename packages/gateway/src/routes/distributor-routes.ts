@@ -1,18 +1,21 @@
 import { type Filter, HttpResponse, jsonResponse, type Routable, Route } from '@wdgrid/http';
 import type { Gateway } from '../gateway.js';
 import { parseRegistration } from '../remote/registration.js';
-import { nodeStatuses, queued } from '../views/selenium-views.js';
+import { queued } from '../views/selenium-views.js';
 import { readJson } from './read-json.js';
 
 const QUEUE = '/se/grid/newsessionqueue/queue';
 
 /** Selenium Grid's routes for its nodes and its queue. */
-export function distributorRoutes({ grid, polledNodes }: Gateway, requireSecret: Filter): Routable {
+export function distributorRoutes(
+  { grid, distributor, polledNodes }: Gateway,
+  requireSecret: Filter,
+): Routable {
   const { state, operations } = grid;
   const settled: Filter = (next) => (request) => grid.settled().then(() => next(request));
   const reading = Route.combine(
     Route.get('/se/grid/distributor/status').to(
-      () => () => jsonResponse({ value: { nodes: nodeStatuses(state) } }),
+      () => async () => jsonResponse({ value: await distributor.getStatus() }),
     ),
     Route.get(QUEUE).to(
       () => () =>
@@ -38,7 +41,7 @@ export function distributorRoutes({ grid, polledNodes }: Gateway, requireSecret:
       return new HttpResponse(200);
     }),
     Route.delete('/se/grid/distributor/node/{id}').to(({ id }) => async () => {
-      await operations.removeNode(id);
+      await distributor.remove(id);
       return new HttpResponse(200);
     }),
     Route.post('/se/grid/distributor/node/{id}/drain').to(({ id }) => async () => {

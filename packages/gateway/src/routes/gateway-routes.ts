@@ -34,9 +34,9 @@ export function gatewayRoutes(gateway: Gateway, options: GatewayRouteOptions): R
   return Route.combine(
     Route.any('/session/{id}/{command...}').to(({ id }) => sessionCommand(commands, id)),
     Route.any('/session/{id}').to(({ id }) => sessionCommand(commands, id)),
-    Route.post('/session').to(() => newSession(grid, publish)),
+    Route.post('/session').to(() => newSession(gateway.sessions, publish)),
     Route.options('/session').to(() => () => new HttpResponse(200)),
-    Route.get('/status').to(() => status(grid)),
+    Route.get('/status').to(() => status(gateway)),
     Route.get('/readyz').to(() => () => {
       const ready = !isStopping() && grid.fault === undefined;
       return textResponse(`${role} is ${ready}`, ready ? 200 : 503);
@@ -48,7 +48,7 @@ export function gatewayRoutes(gateway: Gateway, options: GatewayRouteOptions): R
     ),
     Route.options('/graphql').to(() => () => new HttpResponse(200)),
     distributorRoutes(gateway, requireSecret),
-    sessionMapRoutes(grid).with(requireSecret),
+    sessionMapRoutes(gateway).with(requireSecret),
     Route.get('/metrics').to(() => () => gateway.metrics.respond()),
     historyRoutes(gateway),
     options.console ? [consoleRoutes(gateway, options.console, requireSecret)] : [],

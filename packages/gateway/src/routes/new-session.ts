@@ -1,6 +1,6 @@
 import { type HttpHandler, type HttpRequest, jsonResponse } from '@wdgrid/http';
 import { type Capabilities, MAX_NEW_SESSION_BYTES, parseNewSession } from '@wdgrid/webdriver';
-import type { Grid } from '../node.js';
+import type { Sessions } from '../sessions/sessions.js';
 import { readJson } from './read-json.js';
 
 /** Completes the addresses of a new session's WebSockets. `remoteUrl` is where the client says that the grid is. */
@@ -11,10 +11,10 @@ export type Publish = (
   remoteUrl?: unknown,
 ) => Capabilities;
 
-export function newSession(grid: Grid, publish: Publish): HttpHandler {
+export function newSession(sessions: Sessions, publish: Publish): HttpHandler {
   return async (request) => {
     const alternatives = parseNewSession(await readJson(request, MAX_NEW_SESSION_BYTES));
-    const { sessionId, capabilities } = await grid.newSession(alternatives, request.signal);
+    const { sessionId, capabilities } = await sessions.create({ alternatives, signal: request.signal });
     const published = publish(request, sessionId, capabilities, alternatives[0]?.['se:remoteUrl']);
     return jsonResponse({ value: { sessionId, capabilities: published } });
   };

@@ -1,7 +1,7 @@
 import { sessionCount } from '@wdgrid/engine';
 import { type HttpHandler, jsonResponse } from '@wdgrid/http';
+import type { Gateway } from '../gateway.js';
 import type { Grid } from '../node.js';
-import { nodeStatuses } from '../views/selenium-views.js';
 
 export function readiness(grid: Grid): { ready: boolean; message: string } {
   const hasRoom = [...grid.state.nodes.live()].some(
@@ -11,10 +11,9 @@ export function readiness(grid: Grid): { ready: boolean; message: string } {
   return { ready: hasRoom, message: hasRoom ? 'Selenium Grid ready.' : 'Selenium Grid not ready.' };
 }
 
-export function status(grid: Grid): HttpHandler {
+export function status({ grid, distributor }: Gateway): HttpHandler {
   return async () => {
-    await grid.settled();
-    const nodes = nodeStatuses(grid.state).map(({ nodeId: id, externalUri: uri, ...rest }) => ({
+    const nodes = (await distributor.getStatus()).nodes.map(({ nodeId: id, externalUri: uri, ...rest }) => ({
       id,
       uri,
       ...rest,

@@ -29,7 +29,7 @@ export interface ActiveSession {
   readonly capabilities: Capabilities;
   readonly startTime: Date;
   /** The endpoint that serves the session. */
-  readonly driver: URL;
+  readonly driver: URL | undefined;
   /** Resolves with the cause if the driver or its browser dies before `stop` is called. */
   readonly crashed: Promise<string>;
 

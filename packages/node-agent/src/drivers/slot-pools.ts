@@ -22,6 +22,8 @@ export interface DriverOptions extends SearchOptions {
   readonly relay?: RelayOptions & {
     readonly configs: readonly { readonly count: number; readonly stereotype: Capabilities }[];
   };
+  /** Slots that come from elsewhere. */
+  readonly otherPools?: readonly SlotPool[];
   readonly maxSessions: number;
   /** Where each session is recorded, so that a restart can clean up after it. */
   readonly sessionsDir: string;
@@ -29,7 +31,7 @@ export interface DriverOptions extends SearchOptions {
 
 /** The slots that this machine offers. Throws `DriverSetupError` if there are none, or one cannot work. */
 export async function createSlotPools(options: DriverOptions): Promise<SlotPool[]> {
-  const pools = [...(await localPools(options)), ...relayPools(options)];
+  const pools = [...(await localPools(options)), ...relayPools(options), ...(options.otherPools ?? [])];
   if (pools.length > 0) return pools;
   const names = KNOWN_DRIVERS.map(({ executable }) => executable).join(', ');
   throw new DriverSetupError(

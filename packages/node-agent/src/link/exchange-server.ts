@@ -1,5 +1,6 @@
 import { Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import type { Metadata } from '@grpc/grpc-js';
 import {
   type Content,
   type HttpHandler,
@@ -27,6 +28,7 @@ const NO_BYTES = Buffer.alloc(0);
 export interface ExchangeServerOptions {
   readonly client: AgentServiceClient;
   readonly linkToken: string;
+  readonly metadata: Metadata;
   readonly handler: HttpHandler;
   sendReply(reply: Reply): void;
 }
@@ -87,7 +89,7 @@ export class ExchangeServer {
 
   #readBody(exchange: number): { body: Readable; cancel(): void } {
     const { client, linkToken } = this.#options;
-    const call = client.readBody({ linkToken, exchange });
+    const call = client.readBody({ linkToken, exchange }, this.#options.metadata);
     // The reader of `body` gets the error. There may be none, if the command is refused unread.
     call.on('error', () => {});
     async function* chunks(messages: AsyncIterable<ReadBodyResponse>) {
@@ -111,7 +113,7 @@ export class ExchangeServer {
     }
 
     return new Promise((resolve) => {
-      const call = client.writeReply(() => {
+      const call = client.writeReply(this.#options.metadata, () => {
         if (content instanceof Readable) content.destroy();
         call.destroy();
         resolve();

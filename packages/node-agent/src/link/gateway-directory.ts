@@ -20,8 +20,11 @@ export class GatewayDirectory {
   readonly #peers = new Map<string, readonly Peer[]>();
   #cancelResolve: (() => void) | undefined;
   #closed = false;
-  /** Whether any gateway has ever taken the agent. */
-  hasLinked = false;
+  #onLinked: () => void = () => {};
+  /** Resolves when a gateway first takes the agent. */
+  readonly linked = new Promise<void>((resolve) => {
+    this.#onLinked = resolve;
+  });
 
   constructor(options: GatewayDirectoryOptions) {
     this.#options = options;
@@ -58,7 +61,7 @@ export class GatewayDirectory {
   }
 
   #learn(source: string, peers: readonly Peer[]): void {
-    this.hasLinked = true;
+    this.#onLinked();
     for (const address of this.#peers.keys()) {
       if (this.#dialers.get(address)?.gatewayId === undefined) this.#peers.delete(address);
     }

@@ -109,6 +109,7 @@ export class GatewayLink {
     this.#exchanges = new ExchangeServer({
       client: this.#client,
       linkToken: welcome.linkToken,
+      metadata: linkMetadata(this.#options.security),
       handler: linkRoutes(node),
       sendReply: (value) => this.#writer.write({ body: { $case: 'reply', value } }, exchangeBytes(value)),
     });

@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import { type ChannelCredentials, type ChannelOptions, credentials, Metadata } from '@grpc/grpc-js';
-import { SECRET_HEADER } from '@wdgrid/proto';
+import { LINK_PROTOCOL, PROTOCOL_HEADER, SECRET_HEADER } from '@wdgrid/proto';
 
 export interface LinkSecurity {
   readonly secret?: string;
@@ -25,6 +25,7 @@ export function channelSecurity(
 
 export function linkMetadata({ secret }: LinkSecurity): Metadata {
   const metadata = new Metadata();
+  metadata.set(PROTOCOL_HEADER, String(LINK_PROTOCOL));
   if (secret) metadata.set(SECRET_HEADER, secret);
   return metadata;
 }

@@ -25,7 +25,7 @@ export class GridSession implements ActiveSession {
   readonly id: string;
   readonly capabilities: Capabilities;
   readonly startTime: Date;
-  readonly driver: URL;
+  readonly driver: URL | undefined;
   readonly crashed: Promise<string>;
   readonly #inner: ActiveSession;
   readonly #toDriver: HttpHandler;

@@ -1,5 +1,5 @@
 import { DATA_READERS, SERVERS, type Setting, WITH_CLIENTS, WITH_GATEWAY } from '../setting.js';
-import { boolean, hostAndPort, httpUrl, port, seconds, text, urlPath } from '../value-types.js';
+import { boolean, hostAndPort, httpUrl, listOf, port, seconds, text, urlPath } from '../value-types.js';
 
 export const SERVER = {
   host: {
@@ -28,9 +28,9 @@ export const SERVER = {
   },
   grpcPort: {
     path: 'server.grpc-port',
-    roles: ['gateway'],
+    roles: WITH_GATEWAY,
     type: port,
-    help: 'Port that agents dial. Default: 4443',
+    help: 'Port for agents and the gRPC API. Default: 4443, and for standalone none',
   },
   grpcAddress: {
     path: 'server.grpc-address',
@@ -72,6 +72,14 @@ export const SERVER = {
     roles: WITH_GATEWAY,
     type: seconds({ allowZero: true }),
     help: 'How long a stopping gateway keeps serving after /readyz turns false. Default: 3 with Kafka, otherwise 0',
+  },
+  plugins: {
+    path: 'plugins.load',
+    flag: 'plugin',
+    roles: SERVERS,
+    type: { ...listOf(text('path or package')), addsUp: true },
+    default: [],
+    help: 'A plugin to load; repeatable',
   },
   dataDir: {
     path: 'server.data-dir',

@@ -39,7 +39,8 @@ export class KafkaLog implements EventLog {
   #appending: Promise<unknown> = Promise.resolve();
   #measuring: Promise<unknown> = Promise.resolve();
   #nextMeasure: Promise<number> | undefined;
-  #fault: string | undefined;
+  /** Why each reader that is failing does so. */
+  readonly #faults = new Map<object, string>();
 
   /** Creates the topics that are missing. It waits a while for a Kafka that is still starting. */
   static async open(options: KafkaLogOptions): Promise<KafkaLog> {
@@ -73,7 +74,7 @@ export class KafkaLog implements EventLog {
   }
 
   get fault(): string | undefined {
-    return this.#fault;
+    return this.#faults.values().next().value;
   }
 
   append(payloads: readonly string[]): Promise<void> {
@@ -82,13 +83,17 @@ export class KafkaLog implements EventLog {
     return appended;
   }
 
-  read(from: number, signal: AbortSignal): AsyncIterable<readonly LogRecord[]> {
-    const { access } = this.#options;
-    const onHealth = (fault: string | undefined) => this.#setFault(fault);
-    return readControl(
-      { access, topic: this.#control.topic, signals: [signal, this.#closed.signal], onHealth },
-      from,
-    );
+  async *read(from: number, signal: AbortSignal): AsyncGenerator<readonly LogRecord[]> {
+    const reader = {
+      access: this.#options.access,
+      topic: this.#control.topic,
+      signals: [signal, this.#closed.signal],
+    };
+    try {
+      yield* readControl({ ...reader, onHealth: (fault) => this.#setFault(reader, fault) }, from);
+    } finally {
+      this.#faults.delete(reader);
+    }
   }
 
   /** Callers share a query, but never one that was sent before they called. */
@@ -137,11 +142,12 @@ export class KafkaLog implements EventLog {
     await this.#snapshots.partition.endOffset();
   }
 
-  #setFault(cause: string | undefined): void {
-    const fault = cause === undefined ? undefined : `${this.name} cannot be read: ${cause}`;
-    if (fault && !this.#fault) this.#options.logger.error(`${fault}; retrying`);
-    if (!fault && this.#fault) this.#options.logger.info(`${this.name} can be read again`);
-    this.#fault = fault;
+  #setFault(reader: object, cause: string | undefined): void {
+    const before = this.fault;
+    if (cause === undefined) this.#faults.delete(reader);
+    else this.#faults.set(reader, `${this.name} cannot be read: ${cause}`);
+    if (this.fault && !before) this.#options.logger.error(`${this.fault}; retrying`);
+    if (!this.fault && before) this.#options.logger.info(`${this.name} can be read again`);
   }
 
   #asLogError(error: unknown): LogError {

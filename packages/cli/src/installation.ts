@@ -1,0 +1,9 @@
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+// The build bundles this file into `dist/` of the `wdgrid` package, beside what these name.
+const beside = (path: string) => fileURLToPath(new URL(path, import.meta.url));
+
+export const VERSION: string = JSON.parse(readFileSync(beside('../package.json'), 'utf8')).version;
+export const CONSOLE_DIR = beside('console');
+export const DESCRIPTORS_FILE = beside('descriptors.binpb');

@@ -1,0 +1,69 @@
+import type { SchedulingPolicy } from '@wdgrid/engine';
+import { type Routable, Route } from '@wdgrid/http';
+import type { SlotMatcher } from '@wdgrid/webdriver';
+import type { Config } from '../config/settings.js';
+import { messageOf, UsageError } from '../usage-error.js';
+import { FACTORY_KEY, factoriesOf } from './plugin-pools.js';
+import type { Plugin } from './types.js';
+
+/** For what a plugin does while the grid starts. */
+export async function blaming<T>({ name }: Plugin, work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw new UsageError(`The plugin ${name} failed to load: ${messageOf(error)}`);
+  }
+}
+
+export function policyOf(
+  { slotMatcher, slotSelector }: Config,
+  plugins: readonly Plugin[],
+): SchedulingPolicy {
+  const base = onlyOne(plugins, 'slotMatcher') ?? slotMatcher;
+  const factories = new Map(plugins.flatMap(factoriesOf));
+  const matches: SlotMatcher = (stereotype, wanted) =>
+    stereotype[FACTORY_KEY] === undefined
+      ? base(stereotype, wanted)
+      : (factories.get(String(stereotype[FACTORY_KEY]))?.isSupporting(wanted) ?? false);
+  return { matches, select: onlyOne(plugins, 'slotSelector') ?? slotSelector };
+}
+
+function onlyOne<Point extends 'slotMatcher' | 'slotSelector'>(
+  plugins: readonly Plugin[],
+  point: Point,
+): Plugin[Point] | undefined {
+  const having = plugins.filter((plugin) => plugin[point]);
+  if (having.length > 1)
+    throw new UsageError(
+      `Only one plugin can have a ${point}, and ${having.map(({ name }) => name).join(' and ')} do`,
+    );
+  return having[0]?.[point];
+}
+
+export function withPluginRoutes(routes: Routable, plugins: readonly Plugin[]): Routable {
+  const own = plugins.flatMap((plugin) => plugin.routes ?? []);
+  return own.length > 0 ? Route.combine(own, routes) : routes;
+}
+
+/** The first plugin's wrapper is the outermost. A wrapper may be a class's instance, whose methods need their `this`. */
+export function wrapped<T extends object>(
+  innermost: T,
+  plugins: readonly Plugin[],
+  wrapperOf: (plugin: Plugin) => ((inner: T) => Partial<T>) | undefined,
+): T {
+  return plugins.reduceRight((inner, plugin) => {
+    try {
+      const outer: Partial<T> = wrapperOf(plugin)?.(inner) ?? {};
+      const members = Object.entries(inner).map(([name, member]) => {
+        const own: unknown = Reflect.get(outer, name);
+        return [
+          name,
+          typeof own === 'function' ? async (...args: unknown[]) => own.apply(outer, args) : member,
+        ];
+      });
+      return Object.fromEntries(members);
+    } catch (error) {
+      throw new UsageError(`The plugin ${plugin.name} failed to load: ${messageOf(error)}`);
+    }
+  }, innermost);
+}

@@ -1,0 +1,10 @@
+import type { Service, Setup } from './service.js';
+
+export type ServerRole = 'standalone' | 'gateway' | 'agent';
+
+/** Each is loaded when it is run, so that no role pays for the others at its start. */
+export const RUNNERS: Readonly<Record<ServerRole, () => Promise<(setup: Setup) => Promise<Service>>>> = {
+  standalone: async () => (await import('./standalone.js')).runStandalone,
+  gateway: async () => (await import('./gateway.js')).runGateway,
+  agent: async () => (await import('./agent.js')).runAgent,
+};

@@ -1,0 +1,83 @@
+import { isIPv6 } from 'node:net';
+import { promisify } from 'node:util';
+import { logVerbosity, Server, ServerCredentials, setLogVerbosity } from '@grpc/grpc-js';
+import { AgentServiceService, GridServiceService, LINK_CHANNEL_OPTIONS } from '@wdgrid/proto';
+import { MAX_NEW_SESSION_BYTES } from '@wdgrid/webdriver';
+import type { Logger } from 'pino';
+import { agentService } from '../agents/agent-service.js';
+import type { Gateway } from '../gateway.js';
+import { checkCredentials, type GrpcAccess } from './check-credentials.js';
+import { type GridServiceOptions, gridService } from './grid-service.js';
+import { addStandardServices } from './standard-services.js';
+
+export interface GrpcPortOptions {
+  readonly host: string;
+  readonly port: number;
+  readonly tls?: {
+    readonly cert: Buffer;
+    readonly key: Buffer;
+    /** If given, only clients with a certificate from this authority can connect. */
+    readonly clientCa?: Buffer;
+  };
+  readonly access: GrpcAccess;
+  readonly logger: Logger;
+}
+
+export interface ServeGrpcOptions extends GridServiceOptions {
+  /** Absent if it takes no agents. */
+  readonly nodeTimeoutMs?: number;
+  /** Our `.proto` files as a FileDescriptorSet. */
+  readonly descriptors: Uint8Array;
+  isHealthy(): boolean;
+}
+
+/** The port for agents and for the API. Until it serves, callers are turned away and try again. */
+export class GrpcPort {
+  readonly port: number;
+  readonly #server: Server;
+  readonly #logger: Logger;
+  #stopHealth: (() => void) | undefined;
+
+  static async bind({ host, port, tls, access, logger }: GrpcPortOptions): Promise<GrpcPort> {
+    // grpc-js would print a failure to bind, which we report ourselves.
+    if (!process.env.GRPC_VERBOSITY) setLogVerbosity(logVerbosity.NONE);
+    const server = new Server({
+      ...LINK_CHANNEL_OPTIONS,
+      'grpc.max_receive_message_length': MAX_NEW_SESSION_BYTES,
+      'grpc.enable_channelz': 0,
+      interceptors: [checkCredentials(access, logger)],
+    });
+    const credentials = tls
+      ? ServerCredentials.createSsl(
+          tls.clientCa ?? null,
+          [{ cert_chain: tls.cert, private_key: tls.key }],
+          !!tls.clientCa,
+        )
+      : ServerCredentials.createInsecure();
+    const address = isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;
+    return new GrpcPort(server, await promisify(server.bindAsync.bind(server))(address, credentials), logger);
+  }
+
+  private constructor(server: Server, port: number, logger: Logger) {
+    this.#server = server;
+    this.port = port;
+    this.#logger = logger;
+  }
+
+  async serve(gateway: Gateway, options: ServeGrpcOptions): Promise<void> {
+    const { nodeTimeoutMs } = options;
+    if (nodeTimeoutMs !== undefined) {
+      this.#server.addService(
+        AgentServiceService,
+        agentService({ grid: gateway.grid, nodeTimeoutMs, logger: this.#logger }),
+      );
+    }
+    this.#server.addService(GridServiceService, gridService(gateway, options));
+    this.#stopHealth = await addStandardServices(this.#server, options);
+  }
+
+  close(): void {
+    this.#stopHealth?.();
+    this.#server.forceShutdown();
+  }
+}

@@ -1,0 +1,69 @@
+import type { SessionSummary, TimelineEntry, Trace } from '@wdgrid/engine';
+import {
+  Event,
+  type LogEntry,
+  type NodeInfo,
+  type SeleniumNodeStatus,
+  type SessionInfo,
+  TraceEntry,
+} from '@wdgrid/proto';
+
+const dateOf = (time: number | null | undefined) => (typeof time === 'number' ? new Date(time) : undefined);
+
+export function nodeInfo({
+  nodeId,
+  externalUri: uri,
+  availability,
+  maxSessions,
+  version,
+  slots,
+}: SeleniumNodeStatus): NodeInfo {
+  return {
+    nodeId,
+    uri,
+    availability,
+    maxSessions,
+    version,
+    slots: slots.map(({ stereotype, session }) => ({ stereotype, sessionId: session?.sessionId ?? '' })),
+  };
+}
+
+export function sessionInfo({
+  requestId,
+  sessionId,
+  name,
+  browser,
+  phase,
+  nodeId,
+  nodeUri,
+  requestedAt,
+  startedAt,
+  ending,
+}: SessionSummary): SessionInfo {
+  return {
+    ...{
+      requestId,
+      sessionId: sessionId ?? '',
+      name,
+      browser,
+      phase,
+      nodeId: nodeId ?? '',
+      nodeUri: nodeUri ?? '',
+    },
+    ...{ requestTime: dateOf(requestedAt), startTime: dateOf(startedAt), endTime: dateOf(ending?.at) },
+    ...{ endReason: ending?.reason ?? '', endDetail: ending?.detail ?? '' },
+  };
+}
+
+export function logEntry({ offset, event, refused, transitions }: TimelineEntry): LogEntry {
+  const changes = transitions.map(({ actor, id, from, to }) => ({ actor, id, from: from ?? '', to }));
+  return { offset, event: event ? Event.fromJSON(event) : undefined, refusal: refused ?? '', changes };
+}
+
+export function traceEntry(trace: Trace): TraceEntry {
+  const named =
+    trace.kind === 'command'
+      ? { name: trace.command, gatewayMs: trace.ms }
+      : { name: trace.kind === 'event' ? trace.eventType : '' };
+  return TraceEntry.fromJSON({ ...trace, ...named, time: new Date(trace.time) });
+}

@@ -1,0 +1,57 @@
+import { notCreated, redactCapabilities, WebDriverError } from '@wdgrid/webdriver';
+import type { Logger } from 'pino';
+import type { Grid } from '../node.js';
+import type { CreatedSession, Distributor, NewSessionRequest, SessionMap } from './interfaces.js';
+
+export interface SessionsOptions {
+  readonly grid: Grid;
+  readonly distributor: Pick<Distributor<never>, 'newSession'>;
+  readonly sessionMap: SessionMap;
+  readonly logger: Logger;
+}
+
+/** The one way to a new session, from whichever door. It keeps the session map told. */
+export class Sessions {
+  readonly #options: SessionsOptions;
+
+  constructor(options: SessionsOptions) {
+    this.#options = options;
+    const { grid, sessionMap, logger } = options;
+    const forget = async (sessionId: string) => sessionMap.remove(sessionId);
+    grid.subscribe(({ sessions }) => {
+      for (const { phase, sessionId } of sessions.map(({ after }) => after)) {
+        if (phase !== 'ended' || sessionId === null) continue;
+        forget(sessionId).catch((error: unknown) =>
+          logger.error({ err: error, sessionId }, 'The session map failed to remove a session'),
+        );
+      }
+    });
+  }
+
+  /** Rejects with a `WebDriverError`, and then leaves no browser. */
+  async create(request: NewSessionRequest): Promise<CreatedSession> {
+    const { grid, distributor, sessionMap } = this.#options;
+    let created: CreatedSession | undefined;
+    try {
+      created = await distributor.newSession(request);
+      const { sessionId } = created;
+      const { placement, capabilities } = grid.state.findSession(sessionId) ?? {};
+      if (placement)
+        await sessionMap.add({
+          sessionId,
+          uri: placement.nodeUri,
+          capabilities: capabilities ?? redactCapabilities(created.capabilities),
+        });
+      if (request.signal.aborted) throw notCreated('The client left');
+      return created;
+    } catch (error) {
+      const failure =
+        error instanceof WebDriverError
+          ? error
+          : notCreated(error instanceof Error ? error.message : String(error));
+      const stranded = created && grid.state.findSession(created.sessionId);
+      if (stranded) grid.operations.kill(stranded.requestId, 'its client was not given it').catch(() => {});
+      throw failure;
+    }
+  }
+}
