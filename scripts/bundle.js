@@ -1,5 +1,6 @@
 // Assembles `dist/`, which is the `wdgrid` package, from the workspaces' builds. Only the root package is installed,
 // so the workspaces' code is bundled into it, and everyone else's stays a dependency.
+import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -62,6 +63,14 @@ function copyTypes(script, done) {
   writeFileSync(target.replace(/\.js$/, '.d.ts'), text);
 }
 
+/** @param {string} folder */
+function descriptorsOf(folder) {
+  const args = ['build', folder, '--as-file-descriptor-set', '--exclude-source-info', '-o', '-'];
+  return execFileSync(process.execPath, [join(ROOT, 'node_modules/@bufbuild/buf/bin/buf'), ...args], {
+    cwd: ROOT,
+  });
+}
+
 const entryPoints = Object.fromEntries(
   Object.entries(ENTRIES).map(([name, path]) => [name, join(ROOT, 'packages', `${path}.js`)]),
 );
@@ -87,6 +96,10 @@ for (const name of readdirSync(DIST)) {
     rmSync(join(DIST, name), { recursive: true });
 }
 cpSync(join(ROOT, 'packages/console/dist'), join(DIST, 'console'), { recursive: true });
-cpSync(join(ROOT, 'proto/dist/descriptors.binpb'), join(DIST, 'descriptors.binpb'));
+// Joined, two descriptor sets are one. The health package's own descriptors are not valid enough for `buf curl`.
+writeFileSync(
+  join(DIST, 'descriptors.binpb'),
+  Buffer.concat(['proto', 'node_modules/grpc-health-check/proto'].map(descriptorsOf)),
+);
 const done = new Set();
 for (const name of ['index', 'http', 'client']) copyTypes(entryPoints[name] ?? '', done);

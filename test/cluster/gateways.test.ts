@@ -7,6 +7,7 @@ import { Client } from '../support/client.js';
 import { inTurns, startCluster, untilOnlyLeft } from '../support/cluster.js';
 import { examplesIn } from '../support/docs.js';
 import { startAgent, startGateway, untilNodeIs } from '../support/grids.js';
+import { connect, watch } from '../support/grpc.js';
 import { newGridName, useKafka } from '../support/kafka.js';
 import { scratchFile } from '../support/scratch.js';
 import { StubDriver } from '../support/stub-driver.js';
@@ -127,6 +128,22 @@ test('replay reads Kafka as it reads a gateway, with the traces that each gatewa
     code: 1,
     stderr: expect.stringContaining('Cannot read the Kafka topic'),
   });
+});
+
+test('a watch on one gateway gets what another wrote, and resumes on that one', async () => {
+  const { gateways, clients } = await startCluster(kafka.gridArgs(), [1]);
+  const first = watch(connect(gateways[0]), { startOffset: 0 });
+  const sessionId = await clients[1].newSession();
+  await expect.poll(() => first.at(-1)?.event.body.value.sessionId).toBe(sessionId);
+
+  await gateways[0].end('SIGKILL');
+  await clients[1].quit(sessionId);
+  const second = watch(connect(gateways[1]), { startOffset: first.length, effects: true });
+  await expect
+    .poll(() => second.flatMap(({ changes }) => changes))
+    .toContainEqual(expect.objectContaining({ from: 'running', to: 'ended' }));
+  const offsets = [...first, ...second].map(({ offset }) => offset);
+  expect(offsets).toEqual([...offsets.keys()]);
 });
 
 test('an agent links to every gateway behind a name', async () => {

@@ -1,19 +1,15 @@
-import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { basicAuth, Client } from '../support/client.js';
 import { examplesIn, PAGES, ROOT, readPage } from '../support/docs.js';
 import { startAgent, startGateway, startStandalone } from '../support/grids.js';
 import { scratchFile } from '../support/scratch.js';
+import { runScript } from '../support/scripts.js';
 import { StubDriver } from '../support/stub-driver.js';
 
-async function runFirstTest(url) {
-  const script = examplesIn('README.md', 'js')[0].replace('http://127.0.0.1:4444', url);
-  const args = ['--input-type=module', '--eval', script];
-  return (await promisify(execFile)(process.execPath, args, { cwd: ROOT })).stdout;
-}
+const runFirstTest = (url) =>
+  runScript(examplesIn('README.md', 'js')[0].replace('http://127.0.0.1:4444', url));
 
 test("the README's first test runs on standalone", async () => {
   expect(await runFirstTest((await startStandalone()).url)).toBe('Hello from wdgrid\n');

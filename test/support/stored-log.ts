@@ -6,8 +6,13 @@ import { onTestFinished } from 'vitest';
 export const KEEP_ALL = { maxAgeMs: Number.POSITIVE_INFINITY, maxBytes: Number.POSITIVE_INFINITY };
 export const SILENT = pino({ level: 'silent' });
 
-export async function openLog(dataDir) {
-  const log = await FileLog.open({ dir: join(dataDir, 'log'), retention: KEEP_ALL, logger: SILENT });
+export async function openLog(dataDir, options = {}) {
+  const log = await FileLog.open({
+    dir: join(dataDir, 'log'),
+    retention: KEEP_ALL,
+    logger: SILENT,
+    ...options,
+  });
   onTestFinished(() => log.close());
   return log;
 }

@@ -8,6 +8,7 @@ import {
   type GridServiceServer,
 } from '@wdgrid/proto';
 import {
+  checkCommandPath,
   invalidArgument,
   isJsonObject,
   parseNewSession,
@@ -157,6 +158,8 @@ async function execute(
     throw invalidArgument(`method must be GET, POST or DELETE, not ${quoted(method)}`);
   if (!/^(?:\/[!-~]{0,8000})?$/.test(path))
     throw invalidArgument(`path must start with / and be percent-encoded, unlike ${quoted(path)}`);
+
+  checkCommandPath(path);
 
   const content = /^POST$/i.test(method) && body.length === 0 ? Contents.asJson({}) : body;
   const headers = { 'Content-Type': 'application/json; charset=utf-8' };

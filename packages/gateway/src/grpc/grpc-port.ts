@@ -26,7 +26,7 @@ export interface GrpcPortOptions {
 export interface ServeGrpcOptions extends GridServiceOptions {
   /** Absent if it takes no agents. */
   readonly nodeTimeoutMs?: number;
-  /** Our `.proto` files as a FileDescriptorSet. */
+  /** Our `.proto` files and gRPC's for health, as a FileDescriptorSet. */
   readonly descriptors: Uint8Array;
   isHealthy(): boolean;
 }
@@ -41,10 +41,11 @@ export class GrpcPort {
   static async bind({ host, port, tls, access, logger }: GrpcPortOptions): Promise<GrpcPort> {
     // grpc-js would print a failure to bind, which we report ourselves.
     if (!process.env.GRPC_VERBOSITY) setLogVerbosity(logVerbosity.NONE);
+    // Channelz stays on: without it, `forceShutdown` leaves connections open.
     const server = new Server({
       ...LINK_CHANNEL_OPTIONS,
       'grpc.max_receive_message_length': MAX_NEW_SESSION_BYTES,
-      'grpc.enable_channelz': 0,
+
       interceptors: [checkCredentials(access, logger)],
     });
     const credentials = tls

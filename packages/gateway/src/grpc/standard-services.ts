@@ -9,7 +9,7 @@ export async function addStandardServices(
   server: Server,
   { descriptors, isHealthy }: { descriptors: Uint8Array; isHealthy(): boolean },
 ): Promise<() => void> {
-  const [{ HealthImplementation, service }, { ReflectionService }] = await Promise.all([
+  const [{ HealthImplementation }, { ReflectionService }] = await Promise.all([
     import('grpc-health-check'),
     import('@grpc/reflection'),
   ]);
@@ -23,12 +23,10 @@ export async function addStandardServices(
   update();
   health.addToServer(server);
 
-  const format = 'Protocol Buffer 3 DescriptorProto';
-  const ours = { format, type: {}, fileDescriptorProtos: splitDescriptorSet(descriptors) };
-  const definitions = { ours, health: service.Check?.requestType };
-  new ReflectionService(
-    definitions as unknown as ConstructorParameters<typeof ReflectionService>[0],
-  ).addToServer(server);
+  const fileDescriptorProtos = splitDescriptorSet(descriptors);
+  new ReflectionService({
+    all: { format: 'Protocol Buffer 3 DescriptorProto', type: {}, fileDescriptorProtos },
+  } as never).addToServer(server);
 
   const timer = setInterval(update, HEALTH_CHECK_MS);
   return () => clearInterval(timer);
