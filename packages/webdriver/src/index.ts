@@ -14,7 +14,7 @@ export {
   WebDriverError,
 } from './errors.js';
 export { type GridOptions, gridOptions } from './grid-options.js';
-export { type SlotMatcher, slotMatches, slotMatchesStrictly } from './match.js';
+export { matchedPart, type SlotMatcher, slotMatches, slotMatchesStrictly } from './match.js';
 export { clientCapabilities, driverCapabilities, relayCapabilities, vendorOptionsKey } from './merge.js';
 export { isSessionId, MAX_NEW_SESSION_BYTES, parseNewSession } from './new-session.js';
 export { redactCapabilities, redactText, redactUrls } from './redact.js';

@@ -16,6 +16,13 @@ export const slotMatches: SlotMatcher = (stereotype, wanted) =>
 export const slotMatchesStrictly: SlotMatcher = (stereotype, wanted) =>
   slotMatches(stereotype, wanted) && findMissingLabel(stereotype, wanted) === undefined;
 
+/** Without what neither matcher looks at, such as a test's name. */
+export function matchedPart(capabilities: Capabilities): Capabilities {
+  const isMatched = (key: string) =>
+    !NOT_COMPARED.test(key) || key === 'se:downloadsEnabled' || key.includes('platformVersion');
+  return Object.fromEntries(Object.entries(capabilities).filter(([key]) => isMatched(key)));
+}
+
 /** Appium's capabilities configure a session, and are no labels. */
 export function findMissingLabel(stereotype: Capabilities, wanted: Capabilities): string | undefined {
   const isLabel = (key: string) => key.includes(':') && !NOT_COMPARED.test(key) && !key.startsWith('appium:');

@@ -117,11 +117,18 @@ export class Journal {
     }
   }
 
+  /** A large state is stored less often, so that an event's share of that work stays the same. */
+  #snapshotInterval(): number {
+    return (
+      this.#options.snapshotEvery * 2 ** Math.floor(Math.log2(1 + this.state.sessions.liveCount / 5_000))
+    );
+  }
+
   #apply(record: LogRecord): void {
     const step = fold(this.state, record);
     if (step.event?.author === this.author) {
       // Whoever wrote the record on the mark takes the snapshot, which elects one gateway for free.
-      if (this.state.offset % this.#options.snapshotEvery === 0) void this.snapshot();
+      if (this.state.offset % this.#snapshotInterval() === 0) void this.snapshot();
       if (step.refusal !== OUT_OF_SEQUENCE) {
         this.#pending.get(step.event.sequence)?.(step);
         this.#pending.delete(step.event.sequence);

@@ -1,7 +1,7 @@
 import type { SlotClaimed } from '@wdgrid/proto';
 import type { Cancel, Clock } from '../clock.js';
 import type { Journal } from '../journal/journal.js';
-import { plan } from '../scheduling/plan.js';
+import { Planner } from '../scheduling/planner.js';
 import type { SchedulingPolicy } from '../scheduling/policy.js';
 
 /** How long a free slot is kept for another gateway's earlier request. That gateway may be dead. */
@@ -20,6 +20,7 @@ export interface SchedulerOptions {
 /** Plans again whenever the state has changed, and claims slots for the requests that this gateway holds. */
 export class Scheduler {
   readonly #options: SchedulerOptions;
+  readonly #planner: Planner;
   readonly #inFlight = new Map<string, SlotClaimed>();
   /** Gateways for which the plan keeps a slot, and that have written nothing since. */
   readonly #awaited = new Map<string, Cancel>();
@@ -30,7 +31,10 @@ export class Scheduler {
 
   constructor(options: SchedulerOptions) {
     this.#options = options;
-    options.journal.subscribe(({ event, gateways }) => {
+    this.#planner = new Planner(options.journal.state, options.policy);
+    options.journal.subscribe((step) => {
+      const { event, gateways } = step;
+      this.#planner.update(step);
       if (event) this.#stopAwaiting(event.author);
       for (const gatewayId of [event?.author ?? '', ...gateways.map(({ after }) => after.gatewayId)]) {
         this.#passedOver.delete(gatewayId);
@@ -57,9 +61,9 @@ export class Scheduler {
   #plan(): void {
     const { journal, isWanted, isLinked } = this.#options;
     const isOurs = (gatewayId: string) => gatewayId === journal.author;
-    const planned = plan(journal.state, {
+    const planned = this.#planner.plan({
       inFlight: this.#inFlight,
-      policy: this.#options.policy,
+
       onFailure: ({ requestId }, error) => this.#options.onFailure(requestId, error),
       isClaimable: ({ gatewayId, requestId }) =>
         isOurs(gatewayId) ? isWanted(requestId) : !this.#passedOver.has(gatewayId),

@@ -2,7 +2,7 @@ import { slotMatches } from '@wdgrid/webdriver';
 import { stereotypeOf } from '../machines/node-machine.js';
 import { holdsSlot, type Session } from '../machines/session-machine.js';
 import { explainWait } from '../scheduling/explain-wait.js';
-import { supports } from '../scheduling/plan.js';
+import { supports } from '../scheduling/policy.js';
 import type { GridState } from '../state/grid-state.js';
 import type { Step } from '../state/step.js';
 import { nameOf } from './summary.js';

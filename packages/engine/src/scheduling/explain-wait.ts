@@ -2,7 +2,7 @@ import { explainNoMatch, slotMatches } from '@wdgrid/webdriver';
 import { type GridNode, sessionCount } from '../machines/node-machine.js';
 import type { Session } from '../machines/session-machine.js';
 import type { GridState } from '../state/grid-state.js';
-import { supports } from './plan.js';
+import { supports } from './policy.js';
 
 const MAX_NODES_NAMED = 3;
 

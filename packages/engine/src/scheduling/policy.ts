@@ -1,13 +1,25 @@
-import { type SlotMatcher, slotMatches } from '@wdgrid/webdriver';
+import { type Capabilities, matchedPart, type SlotMatcher, slotMatches } from '@wdgrid/webdriver';
+import type { GridNode } from '../machines/node-machine.js';
+import type { Session } from '../machines/session-machine.js';
 import { defaultSlotSelector, type SlotSelector } from './slot-selector.js';
 
 /** How a gateway chooses slots. It only proposes, so the log folds the same without it. */
 export interface SchedulingPolicy {
+  /** Its answers are remembered. */
   readonly matches: SlotMatcher;
+  /** The part of a request or a stereotype that `matches` looks at. Default: all of it. */
+  readonly essenceOf?: ((capabilities: Capabilities) => Capabilities) | undefined;
   readonly select: SlotSelector;
+  /** `select` never throws and always orders two candidates alike, so that they can be kept sorted. */
+  readonly isFixedOrder: boolean;
 }
 
-export const DEFAULT_POLICY: SchedulingPolicy = { matches: slotMatches, select: defaultSlotSelector };
+export const DEFAULT_POLICY: SchedulingPolicy = {
+  matches: slotMatches,
+  essenceOf: matchedPart,
+  select: defaultSlotSelector,
+  isFixedOrder: true,
+};
 
 /** For explanations, which must not fail because a plugin's matcher does. */
 export function lenient({ matches }: SchedulingPolicy = DEFAULT_POLICY): SlotMatcher {
@@ -18,4 +30,13 @@ export function lenient({ matches }: SchedulingPolicy = DEFAULT_POLICY): SlotMat
       return false;
     }
   };
+}
+
+/** Whether the node could serve the session, were it idle. */
+export function supports(
+  node: GridNode,
+  { alternatives }: Pick<Session, 'alternatives'>,
+  matches: SlotMatcher,
+): boolean {
+  return node.slotGroups.some(({ stereotype }) => alternatives.some((wanted) => matches(stereotype, wanted)));
 }

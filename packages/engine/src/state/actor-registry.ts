@@ -35,6 +35,9 @@ export class ActorRegistry<Context, Event extends { type: string }, View extends
   readonly #live = new Map<string, { readonly actor: AnyActor; view: View }>();
   readonly #history = new Map<string, View>();
 
+  /** Kept, since a new iterator would step over every deleted entry again. */
+  readonly #oldest = this.#history.entries();
+
   constructor(options: RegistryOptions<Context, View>) {
     this.#options = options;
   }
@@ -49,6 +52,10 @@ export class ActorRegistry<Context, Event extends { type: string }, View extends
 
   *live(): IterableIterator<View> {
     for (const { view } of this.#live.values()) yield view;
+  }
+
+  get liveCount(): number {
+    return this.#live.size;
   }
 
   history(): IterableIterator<View> {
@@ -104,10 +111,9 @@ export class ActorRegistry<Context, Event extends { type: string }, View extends
   #retire(key: string, view: View): void {
     this.#live.delete(key);
     this.#history.set(key, view);
-    for (const [oldestKey, oldest] of this.#history) {
-      if (this.#history.size <= this.#options.historyLimit) break;
-      this.#history.delete(oldestKey);
-      this.#options.onForgotten?.(oldest);
-    }
+    const oldest = this.#history.size > this.#options.historyLimit ? this.#oldest.next().value : undefined;
+    if (!oldest) return;
+    this.#history.delete(oldest[0]);
+    this.#options.onForgotten?.(oldest[1]);
   }
 }

@@ -41,6 +41,10 @@ export interface GridSnapshot {
   readonly routes?: readonly RoutedSession[];
 }
 
+/** Several times faster in V8 than a spread that is followed by a new key. */
+const withPhase = <Context extends object, Phase>(context: Context, phase: Phase) =>
+  Object.assign({}, context, { phase });
+
 /** The actors, and views of them. Only the fold changes it. */
 export class GridState {
   /** The offset of the next record to fold. */
@@ -52,7 +56,7 @@ export class GridState {
   readonly gateways = new ActorRegistry<GatewayContext, GatewayEvent, Gateway>({
     machine: gatewayMachine,
     keyOf: (gateway) => gateway.gatewayId,
-    viewOf: (value, context) => ({ ...context, phase: value as Gateway['phase'] }),
+    viewOf: (value, context) => withPhase(context, value as Gateway['phase']),
     historyLimit: HISTORY_LIMITS.gateways,
     onForgotten: (gateway) => this.sequences.delete(gateway.gatewayId),
   });
@@ -60,14 +64,14 @@ export class GridState {
   readonly nodes = new ActorRegistry<NodeContext, NodeEvent, GridNode>({
     machine: nodeMachine,
     keyOf: (node) => node.nodeId,
-    viewOf: (value, context) => ({ ...context, phase: nodePhase(value) }),
+    viewOf: (value, context) => withPhase(context, nodePhase(value)),
     historyLimit: HISTORY_LIMITS.nodes,
   });
 
   readonly sessions = new ActorRegistry<SessionContext, SessionEvent, Session>({
     machine: sessionMachine,
     keyOf: (session) => session.requestId,
-    viewOf: (value, context) => ({ ...context, phase: value as SessionPhase }),
+    viewOf: (value, context) => withPhase(context, value as SessionPhase),
     historyLimit: HISTORY_LIMITS.sessions,
     onForgotten: ({ sessionId, requestId }) => {
       if (sessionId !== null && this.#requestIds.get(sessionId) === requestId)

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { ScriptedGrid } from '../testing/scripted-grid.js';
-import { plan } from './plan.js';
+import { Planner } from './planner.js';
 
 /** The plan, as `request→node/slot`. */
 function planned(grid, inFlight = []) {
-  const claims = plan(grid.state, {
+  const claims = new Planner(grid.state).plan({
     inFlight: new Map(inFlight.map((claim) => [claim.requestId, claim])),
     isClaimable: () => true,
     canReach: (gatewayId, node) => node.links.includes(gatewayId),
