@@ -1,7 +1,6 @@
-export * from './descriptors.js';
 export * from './endings.js';
-export * from './generated/wdgrid/v1/agent.js';
+export type * from './generated/wdgrid/v1/agent.js';
 export * from './generated/wdgrid/v1/events.js';
-export * from './generated/wdgrid/v1/grid.js';
+export type * from './generated/wdgrid/v1/grid.js';
 export * from './link.js';
 export * from './selenium-status.js';

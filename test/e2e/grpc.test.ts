@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { promisify } from 'node:util';
 import { credentials, Metadata } from '@grpc/grpc-js';
 import { encodeSnapshot, GridState } from '@wdgrid/engine';
-import { AgentServiceClient } from '@wdgrid/proto';
+import { AgentServiceClient } from '@wdgrid/proto/grpc';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Client } from '../support/client.js';
 import { ROOT } from '../support/docs.js';

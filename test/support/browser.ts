@@ -20,7 +20,8 @@ export class Footprint {
   tmp = scratchDir();
   dataDir = scratchDir();
   env = { TMPDIR: this.tmp };
-  args = ['--data-dir', this.dataDir];
+  /** A spare driver would be a process that belongs to no session. */
+  args = ['--data-dir', this.dataDir, '--spare-driver', 'false'];
 
   /** The live drivers and browser processes, as `{ pid, command }`. */
   processes() {

@@ -19,7 +19,7 @@ export async function launchSelenium(role, args) {
     '--tracing',
     'false',
     '--log-level',
-    'WARNING',
+    'INFO',
   ];
   const child = spawn('java', [...words, ...args], {
     stdio: 'ignore',

@@ -5,7 +5,6 @@ import {
   type GetSessionResponse,
   type GetStatusResponse,
   type GetTimelineResponse,
-  GridServiceClient,
   LINK_CHANNEL_OPTIONS,
   type LogEntry,
   SECRET_HEADER,
@@ -13,6 +12,7 @@ import {
   START_OFFSET_HEADER,
   type WatchEventsResponse,
 } from '@wdgrid/proto';
+import { GridServiceClient } from '@wdgrid/proto/grpc';
 import { GridError } from './grid-error.js';
 
 const FIRST_RESUME_MS = 50;

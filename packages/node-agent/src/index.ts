@@ -7,7 +7,7 @@ export {
 } from './drivers/index.js';
 export { sessionAt } from './drivers/session-at.js';
 export type { ActiveSession, SlotPool } from './drivers/session-factory.js';
-export { GatewayDirectory } from './link/gateway-directory.js';
+
 export type { LinkSecurity } from './link/link-security.js';
 export { watchHealth } from './node/health-watch.js';
 export { LocalNode } from './node/local-node.js';

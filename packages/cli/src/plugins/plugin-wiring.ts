@@ -1,6 +1,6 @@
 import type { SchedulingPolicy } from '@wdgrid/engine';
 import { type Routable, Route } from '@wdgrid/http';
-import type { SlotMatcher } from '@wdgrid/webdriver';
+import { matchedPart, type SlotMatcher } from '@wdgrid/webdriver';
 import type { Config } from '../config/settings.js';
 import { messageOf, UsageError } from '../usage-error.js';
 import { FACTORY_KEY, factoriesOf } from './plugin-pools.js';
@@ -25,7 +25,9 @@ export function policyOf(
     stereotype[FACTORY_KEY] === undefined
       ? base(stereotype, wanted)
       : (factories.get(String(stereotype[FACTORY_KEY]))?.isSupporting(wanted) ?? false);
-  return { matches, select: onlyOne(plugins, 'slotSelector') ?? slotSelector };
+  const select = onlyOne(plugins, 'slotSelector') ?? slotSelector;
+  const essenceOf = base === slotMatcher && factories.size === 0 ? matchedPart : undefined;
+  return { matches, essenceOf, select, isFixedOrder: select === slotSelector };
 }
 
 function onlyOne<Point extends 'slotMatcher' | 'slotSelector'>(

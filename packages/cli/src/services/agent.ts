@@ -1,5 +1,6 @@
 import { systemClock, within } from '@wdgrid/engine';
-import { GatewayDirectory, nodeRoutes } from '@wdgrid/node-agent';
+import { nodeRoutes } from '@wdgrid/node-agent';
+import { GatewayDirectory } from '@wdgrid/node-agent/link';
 
 import { gatewayAddressesOf } from '../config/grpc-addresses.js';
 

@@ -15,6 +15,8 @@ export function driverOptionsOf(
     : [];
   return {
     ...{ driverImplementations, seleniumManager, managedDownloads },
+    spareDriver: config.spareDriver,
+    prewarm: config.prewarm,
     detectDrivers: detectDrivers && !stereotype,
     driverConfigurations: [...single, ...config.driverConfigurations],
     stereotypeExtra: stereotypeExtraOf(config),

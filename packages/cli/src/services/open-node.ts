@@ -49,6 +49,7 @@ export async function openNode(
     clock: systemClock,
     logger,
   });
+  for (const pool of pools) pool.open?.();
   resources.add(await watchHealth(node, pools, systemClock));
   return node;
 }

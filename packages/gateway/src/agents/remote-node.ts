@@ -6,10 +6,9 @@ import {
   type NodeReport,
   type NodeStatus,
   START_SESSION_PATH,
-  StartOutcome,
-  StartSession,
   type StopSession,
 } from '@wdgrid/proto';
+import { StartOutcome, StartSession } from '@wdgrid/proto/grpc';
 import { isSessionId, MAX_NEW_SESSION_BYTES } from '@wdgrid/webdriver';
 import type { Node } from '../node.js';
 import type { ExchangeClient } from './exchange-client.js';

@@ -1,5 +1,6 @@
 import { type Metadata, ServerInterceptingCall, type ServerInterceptor, status } from '@grpc/grpc-js';
-import { GridServiceService, SECRET_HEADER } from '@wdgrid/proto';
+import { SECRET_HEADER } from '@wdgrid/proto';
+import { GridServiceService } from '@wdgrid/proto/grpc';
 import type { Logger } from 'pino';
 
 export interface GrpcAccess {

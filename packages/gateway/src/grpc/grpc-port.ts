@@ -1,7 +1,8 @@
 import { isIPv6 } from 'node:net';
 import { promisify } from 'node:util';
-import { logVerbosity, Server, ServerCredentials, setLogVerbosity } from '@grpc/grpc-js';
-import { AgentServiceService, GridServiceService, LINK_CHANNEL_OPTIONS } from '@wdgrid/proto';
+import { logVerbosity, type Server, ServerCredentials, setLogVerbosity } from '@grpc/grpc-js';
+import { LINK_CHANNEL_OPTIONS } from '@wdgrid/proto';
+import { AgentServiceService, GridServiceService } from '@wdgrid/proto/grpc';
 import { MAX_NEW_SESSION_BYTES } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { agentService } from '../agents/agent-service.js';
@@ -9,6 +10,7 @@ import type { Gateway } from '../gateway.js';
 import { checkCredentials, type GrpcAccess } from './check-credentials.js';
 import { type GridServiceOptions, gridService } from './grid-service.js';
 import { addStandardServices } from './standard-services.js';
+import { createWideServer } from './wide-server.js';
 
 export interface GrpcPortOptions {
   readonly host: string;
@@ -42,7 +44,7 @@ export class GrpcPort {
     // grpc-js would print a failure to bind, which we report ourselves.
     if (!process.env.GRPC_VERBOSITY) setLogVerbosity(logVerbosity.NONE);
     // Channelz stays on: without it, `forceShutdown` leaves connections open.
-    const server = new Server({
+    const server = createWideServer({
       ...LINK_CHANNEL_OPTIONS,
       'grpc.max_receive_message_length': MAX_NEW_SESSION_BYTES,
 

@@ -5,8 +5,8 @@ import {
   type NodeInfo,
   type SeleniumNodeStatus,
   type SessionInfo,
-  TraceEntry,
 } from '@wdgrid/proto';
+import { TraceEntry } from '@wdgrid/proto/grpc';
 
 const dateOf = (time: number | null | undefined) => (typeof time === 'number' ? new Date(time) : undefined);
 

@@ -1,5 +1,5 @@
 import type { Server } from '@grpc/grpc-js';
-import { splitDescriptorSet } from '@wdgrid/proto';
+import { splitDescriptorSet } from '@wdgrid/proto/grpc';
 
 const HEALTH_CHECK_MS = 500;
 const SERVICES = ['', 'wdgrid.v1.GridService'];

@@ -1,11 +1,15 @@
+import { createRequire } from 'node:module';
 import { unescape as percentDecode } from 'node:querystring';
-import { Pool } from 'undici';
+import type { Pool } from 'undici';
 import type { HttpHandler } from '../filter.js';
 import type { HttpRequest } from '../message/http-request.js';
 import type { HttpResponse } from '../message/http-response.js';
 import { isWebSocketUpgrade } from '../message/upgrade.js';
 import type { ClientConfig } from './client-config.js';
 import { ReplyReader } from './reply-reader.js';
+
+/** Only when it is needed, and without `fetch` and the rest, which would be a fifth of a grid's launch time. */
+const loadPool = (): typeof Pool => createRequire(import.meta.url)('undici/lib/dispatcher/pool.js');
 
 /** Sends requests to one server over pooled connections. It repeats nothing unless a filter does. */
 export class HttpClient {
@@ -21,7 +25,7 @@ export class HttpClient {
     const credentials = Buffer.from(percentDecode(`${username}:${password}`)).toString('base64');
     this.#authorization = username || password ? `Basic ${credentials}` : undefined;
     this.#basePath = pathname.replace(/\/+$/, '');
-    this.#pool = new Pool(origin, {
+    this.#pool = new (loadPool())(origin, {
       connect: { timeout: settings.connectionTimeoutMs, ca: settings.ca },
       headersTimeout: settings.readTimeoutMs,
       bodyTimeout: settings.readTimeoutMs,

@@ -3,6 +3,9 @@ import { type Capabilities, redactText } from '@wdgrid/webdriver';
 import { type Endpoint, valueIn } from './endpoint.js';
 import { type ActiveSession, isQuit } from './session-factory.js';
 
+const ALIVE_LIMIT_MS = 2_000;
+const MAY_BE_INTERCEPTED = /\/file/;
+
 export interface EndpointSessionOptions {
   readonly id: string;
   readonly capabilities: Capabilities;
@@ -45,7 +48,8 @@ export class EndpointSession implements ActiveSession {
 
   async execute(request: HttpRequest): Promise<HttpResponse> {
     const { intercepted } = this.#options;
-    if (intercepted?.matches(request)) return intercepted.execute(request);
+    if (intercepted && MAY_BE_INTERCEPTED.test(request.path) && intercepted.matches(request))
+      return intercepted.execute(request);
     if (isQuit(request)) this.#isOver = true;
     const reply = await this.#options.endpoint.execute(request);
     if (reply.status === 404 && reply.content instanceof Uint8Array) {
@@ -55,6 +59,15 @@ export class EndpointSession implements ActiveSession {
         this.#onCrash(`the driver lost the session: ${redactText(String(message), 200)}`);
     }
     return reply;
+  }
+
+  /** Asks something that only a live browser can answer. */
+  async isAlive(): Promise<boolean> {
+    // ChromeDriver names the current window from memory, but must ask the browser for the list.
+    const path = `/session/${encodeURIComponent(this.id)}/window/handles`;
+    return (
+      !this.#isOver && (await this.#options.endpoint.ask('GET', path, ALIVE_LIMIT_MS).catch(() => 0)) === 200
+    );
   }
 
   async stop(): Promise<void> {

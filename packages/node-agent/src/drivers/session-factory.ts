@@ -51,6 +51,10 @@ export interface SlotPool {
   readonly browser?: string;
   /** Says why the pool cannot start sessions just now, or nothing. Bounded in time; never rejects. */
   checkHealth?(): Promise<string | undefined>;
+  /** Called when the node is about to serve. */
+  open?(): void;
+  /** Called when the node will start no more sessions. */
+  drain?(): void;
   /** Called when the node has stopped. */
   close?(): Promise<void>;
 }

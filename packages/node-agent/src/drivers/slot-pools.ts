@@ -1,5 +1,5 @@
 import type { Capabilities } from '@wdgrid/webdriver';
-
+import type { EndpointSession } from './endpoint-session.js';
 import { DriverFactory } from './local/driver-factory.js';
 import {
   type DriverConfiguration,
@@ -10,11 +10,16 @@ import {
 } from './local/find-drivers.js';
 import { KNOWN_DRIVERS } from './local/known-drivers.js';
 import { LaunchDefaults } from './local/launch-defaults.js';
+import { WarmRoom } from './local/warm-room.js';
 import { Relay, type RelayOptions } from './relay.js';
 import type { SlotPool } from './session-factory.js';
 
 export interface DriverOptions extends SearchOptions {
   readonly managedDownloads?: boolean;
+  /** Whether a driver process of each kind is kept ready. */
+  readonly spareDriver?: boolean;
+  /** How many browsers are. */
+  readonly prewarm?: number;
   /** Added to the stereotype of each browser that the node launches. */
   readonly stereotypeExtra?: Capabilities;
   readonly detectDrivers: boolean;
@@ -52,13 +57,24 @@ async function localPools(options: DriverOptions): Promise<SlotPool[]> {
     const downloads = options.managedDownloads && driver.kind.family ? { 'se:downloadsEnabled': true } : {};
     return { ...driver, stereotype: { ...driver.stereotype, ...downloads, ...options.stereotypeExtra } };
   });
-  return drivers.map((driver) => ({
-    name: driver.name,
-    browser: driver.browser,
-    stereotype: driver.stereotype,
-    count: Math.min(maxSessions, driver.maxSessions ?? maxSessions, driver.kind.maxSessions ?? maxSessions),
-    factory: new DriverFactory({ driver, defaults, sessionsDir, logger }),
-  }));
+  const room = new WarmRoom<EndpointSession>(options.prewarm ?? 0, maxSessions, logger);
+  return drivers.map((driver) => {
+    const factory = new DriverFactory({
+      driver,
+      defaults,
+      room,
+      sessionsDir,
+      logger,
+      keepsSpare: options.spareDriver === true,
+    });
+    return {
+      ...{ name: driver.name, browser: driver.browser, stereotype: driver.stereotype, factory },
+      count: Math.min(maxSessions, driver.maxSessions ?? maxSessions, driver.kind.maxSessions ?? maxSessions),
+      open: () => factory.open(),
+      drain: () => void factory.close(),
+      close: () => factory.close(),
+    };
+  });
 }
 
 function relayPools({ relay: options, logger }: DriverOptions): SlotPool[] {

@@ -1,7 +1,6 @@
 import { type ClientDuplexStream, status as grpcStatus, type ServiceError } from '@grpc/grpc-js';
 import {
   type AgentFrame,
-  AgentServiceClient,
   exchangeBytes,
   FrameWriter,
   type GatewayFrame,
@@ -11,6 +10,7 @@ import {
   type Peer,
   type Welcome,
 } from '@wdgrid/proto';
+import { AgentServiceClient } from '@wdgrid/proto/grpc';
 import type { Clock } from '../node/clock.js';
 import type { LocalNode } from '../node/local-node.js';
 import { ExchangeServer } from './exchange-server.js';

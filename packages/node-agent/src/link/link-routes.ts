@@ -1,5 +1,6 @@
 import { Contents, type HttpHandler, jsonResponse, Route } from '@wdgrid/http';
-import { START_SESSION_PATH, StartOutcome, StartSession } from '@wdgrid/proto';
+import { START_SESSION_PATH } from '@wdgrid/proto';
+import { StartOutcome, StartSession } from '@wdgrid/proto/grpc';
 import { MAX_NEW_SESSION_BYTES } from '@wdgrid/webdriver';
 import type { LocalNode } from '../node/local-node.js';
 

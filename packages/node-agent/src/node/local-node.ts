@@ -206,6 +206,7 @@ export class LocalNode {
   drain(): Promise<void> {
     if (!this.#isDraining) {
       this.#isDraining = true;
+      for (const pool of this.#options.pools) pool.drain?.();
       this.#reportStatus();
       if (this.#tenants.size === 0) this.#onDrained();
     }

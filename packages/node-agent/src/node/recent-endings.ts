@@ -14,14 +14,16 @@ export class RecentEndings {
   readonly #byLease = new Map<string, EndedLease>();
   readonly #bySessionId = new Map<string | undefined, EndedLease>();
 
+  /** Kept, since a new iterator would step over every deleted entry again. */
+  readonly #oldest = this.#byLease.values();
+
   add(ended: EndedLease): void {
     this.#byLease.set(ended.lease, ended);
     this.#bySessionId.set(ended.sessionId, ended);
-    for (const oldest of this.#byLease.values()) {
-      if (this.#byLease.size <= LIMIT) break;
-      this.#byLease.delete(oldest.lease);
-      if (this.#bySessionId.get(oldest.sessionId) === oldest) this.#bySessionId.delete(oldest.sessionId);
-    }
+    const oldest = this.#byLease.size > LIMIT ? this.#oldest.next().value : undefined;
+    if (!oldest) return;
+    this.#byLease.delete(oldest.lease);
+    if (this.#bySessionId.get(oldest.sessionId) === oldest) this.#bySessionId.delete(oldest.sessionId);
   }
 
   ofLease(lease: string): EndedLease | undefined {

@@ -86,6 +86,20 @@ export const NODE = {
     default: false,
     help: 'Let max-sessions exceed the number of CPUs',
   },
+  spareDriver: {
+    path: 'node.spare-driver',
+    roles: WITH_NODE,
+    type: boolean,
+    default: true,
+    help: 'Keep an unused driver process of each kind ready',
+  },
+  prewarm: {
+    path: 'node.prewarm',
+    roles: WITH_NODE,
+    type: integer(0, 1_000),
+    default: 0,
+    help: "Keep this many unused browsers ready, launched as the latest session's was",
+  },
   sessionTimeout: {
     path: 'node.session-timeout',
     variables: 'SE_NODE_SESSION_TIMEOUT',

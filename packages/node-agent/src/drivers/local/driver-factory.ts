@@ -2,37 +2,39 @@ import {
   type Capabilities,
   clientCapabilities,
   driverCapabilities,
+  isJsonObject,
   isTrue,
   slotMatches,
   WebDriverError,
 } from '@wdgrid/webdriver';
-import type { Logger } from 'pino';
 import { messageOf } from '../../message-of.js';
 import { EndpointSession } from '../endpoint-session.js';
 import type { ActiveSession, CreateSessionRequest, SessionFactory } from '../session-factory.js';
-import { DriverProcess } from './driver-process.js';
+import { DriverProcess, type DriverProcessOptions } from './driver-process.js';
 import { Downloads } from './files/downloads.js';
 import { fileRoutes } from './files/file-routes.js';
 import { Uploads } from './files/uploads.js';
-import type { InstalledDriver } from './find-drivers.js';
 import type { LaunchDefaults } from './launch-defaults.js';
+import { SpareDriver } from './spare-driver.js';
+import type { WarmRoom } from './warm-room.js';
 
 const START_LIMIT_MS = 180_000;
 const QUIT_LIMIT_MS = 2_000;
 
-export interface DriverFactoryOptions {
-  readonly driver: InstalledDriver;
+export interface DriverFactoryOptions extends DriverProcessOptions {
   readonly defaults: LaunchDefaults;
-  readonly sessionsDir: string;
-  readonly logger: Logger;
+  readonly room: WarmRoom<EndpointSession>;
+  readonly keepsSpare: boolean;
 }
 
 /** Gives each session a driver process of its own, so that ending one cannot touch another. */
 export class DriverFactory implements SessionFactory {
   readonly #options: DriverFactoryOptions;
+  readonly #spare: SpareDriver;
 
   constructor(options: DriverFactoryOptions) {
     this.#options = options;
+    this.#spare = new SpareDriver(options, options.keepsSpare);
   }
 
   isSupporting(capabilities: Capabilities): boolean {
@@ -40,26 +42,59 @@ export class DriverFactory implements SessionFactory {
   }
 
   async create({ capabilities: wanted, signal }: CreateSessionRequest): Promise<ActiveSession> {
-    const { driver, defaults } = this.#options;
-    const asked = defaults.applyTo(driverCapabilities(driver.stereotype, wanted), driver);
+    const { driver, defaults, room } = this.#options;
+    // Labels such as se:name are for the grid, and must not tell two browsers apart.
+    const isForDriver = ([key]: [string, unknown]) => !key.startsWith('se:') || key.endsWith('Options');
+    const asked = Object.fromEntries(
+      Object.entries(defaults.applyTo(driverCapabilities(driver.stereotype, wanted), driver)).filter(
+        isForDriver,
+      ),
+    );
+    const managesDownloads = [wanted, driver.stereotype].every((side) => isTrue(side['se:downloadsEnabled']));
+    const key = JSON.stringify([driver.executable, managesDownloads, asked], inKeyOrder);
+
+    const session = await room.acquire(
+      { key, launch: (unwanted) => this.#launch(asked, managesDownloads, unwanted) },
+      signal,
+    );
+    const { id, startTime, crashed } = session;
+    return {
+      ...{ id, startTime, crashed, driver: session.driver },
+      capabilities: clientCapabilities(driver.stereotype, wanted, session.capabilities),
+      execute: (request) => session.execute(request),
+      stop: () => session.stop().then(() => room.release()),
+    };
+  }
+
+  /** Gets ready for the first session. */
+  open(): void {
+    this.#spare.prepare();
+  }
+
+  /** Removes what was kept ready. */
+  async close(): Promise<void> {
+    await Promise.all([this.#spare.close(), this.#options.room.close()]);
+  }
+
+  async #launch(
+    asked: Capabilities,
+    managesDownloads: boolean,
+    unwanted: AbortSignal,
+  ): Promise<EndpointSession> {
     const limit = new AbortController();
     const timer = setTimeout(
       () =>
         limit.abort(new Error(`The browser did not start within the limit of ${START_LIMIT_MS / 1000} s`)),
       START_LIMIT_MS,
     );
-    const giveUp = AbortSignal.any([signal, limit.signal]);
-    const process = new DriverProcess(this.#options);
+    const giveUp = AbortSignal.any([unwanted, limit.signal]);
+    const spare = await this.#spare.take(giveUp);
+    const process = spare?.process ?? new DriverProcess(this.#options);
     try {
-      const endpoint = await process.start(giveUp);
-      const managesDownloads = [wanted, driver.stereotype].every((side) =>
-        isTrue(side['se:downloadsEnabled']),
-      );
+      const endpoint = spare?.endpoint ?? (await process.start(giveUp));
       const downloads = managesDownloads ? new Downloads(process.dir) : undefined;
-      const granted = await endpoint.newSession((await downloads?.prepare(asked)) ?? asked, giveUp);
       return new EndpointSession({
-        id: granted.id,
-        capabilities: clientCapabilities(driver.stereotype, wanted, granted.capabilities),
+        ...(await endpoint.newSession((await downloads?.prepare(asked)) ?? asked, giveUp)),
         endpoint,
         quitLimitMs: QUIT_LIMIT_MS,
         died: process.exited.then((how) => process.withOutput(how)),
@@ -71,6 +106,14 @@ export class DriverFactory implements SessionFactory {
       throw error instanceof WebDriverError ? error : new Error(process.withOutput(messageOf(error)));
     } finally {
       clearTimeout(timer);
+      // Later, so that the spawn does not hold up this session's answer.
+      setTimeout(() => this.#spare.prepare(), 20).unref();
     }
   }
+}
+
+function inKeyOrder(_key: string, value: unknown): unknown {
+  return isJsonObject(value)
+    ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+    : value;
 }
