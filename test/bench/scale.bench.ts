@@ -1,0 +1,128 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { systemClock } from '@wdgrid/engine';
+import { jsonResponse } from '@wdgrid/http';
+import { LocalNode } from '@wdgrid/node-agent';
+import { GatewayDirectory } from '@wdgrid/node-agent/link';
+import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
+import { freePort } from '../../scripts/kafka/broker.js';
+import { Client } from '../support/client.js';
+import { SILENT } from '../support/stored-log.js';
+import { cpuMsOf, inRounds, memoryOf } from './measure.js';
+import { Connection, encodeRequest } from './rig/connection.js';
+import { markdownTable, publish } from './rig/report.js';
+import { launchWdgrid } from './rig/targets.js';
+import { newSessionRequest } from './rig/workload.js';
+
+const SLOTS = 10;
+const HAND_OVERS_A_ROUND = 2_500;
+
+/** The real node and link, with browsers that exist only here. */
+function simulateAgent(address, index) {
+  const create = async ({ capabilities }) => ({
+    ...{ id: randomUUID(), capabilities, crashed: new Promise(() => {}) },
+    execute: async () => jsonResponse({ value: null }),
+    stop: async () => {},
+  });
+  const common = { clock: systemClock, logger: SILENT };
+  const node = new LocalNode({
+    ...{ ...common, maxSessions: SLOTS, sessionTimeoutMs: 3_600_000, maxDurationMs: 3_600_000 },
+    identity: { nodeId: randomUUID(), incarnation: 1, uri: `http://agent-${index}`, version: '1' },
+    pools: [{ stereotype: { browserName: 'stub' }, count: SLOTS, factory: { create } }],
+  });
+  const links = new GatewayDirectory({
+    ...common,
+    seeds: [address],
+    node,
+    security: {},
+    onRejected: expect.unreachable,
+  });
+  return () => Promise.all([node.endAllSessions(), links.close()]);
+}
+
+const rows = [];
+afterAll(() =>
+  publish(
+    'scale.md',
+    markdownTable(
+      ['Agents', 'Running', 'Waiting', "The gateway's memory, MB", 'Its CPU a hand-over, µs'],
+      rows,
+    ),
+  ),
+);
+
+// A hand-over is a quit, the scheduling decision that gives its slot to the head of the queue, that start, and a
+// new request at the tail: four events. Half of the queue asks for a browser that no node has.
+test.each([100, 1_000])('%i agents', async (agents) => {
+  const grpcPort = await freePort();
+  const gateway = await launchWdgrid('gateway', [
+    '--grpc-port',
+    grpcPort,
+    '--session-request-timeout',
+    '3600',
+  ]);
+  const metric = async (name) => {
+    const { text } = await new Client(gateway.url).get('/metrics').catch(() => ({ text: '' }));
+    return [...text.matchAll(new RegExp(`^wdgrid_${name}\\S* (\\d+)$`, 'gm'))].reduce(
+      (sum, [, value]) => sum + Number(value),
+      0,
+    );
+  };
+  const until = (name, count) =>
+    vi.waitUntil(async () => (await metric(name)) === count, { timeout: 120_000, interval: 200 });
+  await until('log_up', 1);
+  const closers = [];
+  onTestFinished(() => gateway.kill().then(() => Promise.all(closers.map((close) => close()))));
+  for (let index = 0; index < agents; index++) {
+    closers.push(simulateAgent(`127.0.0.1:${grpcPort}`, index));
+    if (index % 50 === 0) await sleep(100);
+  }
+  await until('nodes', agents);
+
+  const [size, running, idle] = [agents * SLOTS, [], []];
+  const newConnection = () => {
+    const connection = new Connection(gateway.url);
+    closers.push(() => connection.close());
+    return connection;
+  };
+  let count = 0;
+  const request = async (browserName) => {
+    const connection = idle.pop() ?? newConnection();
+    const { status, body } = await connection.send(
+      newSessionRequest({ browserName, 'se:name': `test ${count++}` }),
+    );
+    if (status === 200) running.push(JSON.parse(body).value.sessionId);
+    idle.push(connection);
+  };
+  for (let left = size; left > 0; left -= 100)
+    await Promise.all(Array.from({ length: 100 }, () => request('stub')));
+  for (let index = 0; index < size; index++) {
+    void request(index % 2 ? 'stub' : 'lynx');
+    if (index % 100 === 0) await sleep(20);
+  }
+  await until('queue_depth', size);
+  expect(running).toHaveLength(size);
+
+  const quitters = Array.from({ length: 20 }, newConnection);
+  const handOver = async (connection) => {
+    for (let left = HAND_OVERS_A_ROUND / quitters.length; left > 0; left--) {
+      expect((await connection.send(encodeRequest('DELETE', `/session/${running.shift()}`))).status).toBe(
+        200,
+      );
+      void request('stub');
+    }
+  };
+  const round = async () => {
+    const before = cpuMsOf(gateway.pid);
+    await Promise.all(quitters.map(handOver));
+    await vi.waitUntil(() => running.length === size, { timeout: 60_000, interval: 10 });
+    return (1000 * (cpuMsOf(gateway.pid) - before)) / HAND_OVERS_A_ROUND;
+  };
+  await round();
+  const cost = await inRounds(5, round);
+  rows.push([
+    ...[agents, size, size].map((number) => number.toLocaleString('en')),
+    Math.round(memoryOf(gateway.pid)),
+    cost,
+  ]);
+});
