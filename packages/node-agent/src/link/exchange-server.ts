@@ -1,3 +1,4 @@
+import { getEventListeners } from 'node:events';
 import { Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Metadata } from '@grpc/grpc-js';
@@ -24,6 +25,7 @@ import { WebDriverError } from '@wdgrid/webdriver';
 import { messageOf } from '../message-of.js';
 
 const NO_BYTES = Buffer.alloc(0);
+const MAX_UNFIRED = 256;
 
 export interface ExchangeServerOptions {
   readonly client: AgentServiceClient;
@@ -38,13 +40,20 @@ export class ExchangeServer {
   readonly #options: ExchangeServerOptions;
   readonly #open = new Map<number, { readonly abandon: AbortController; readonly done: Promise<void> }>();
 
+  /** A signal costs more to make than a command does to pass on, so those that have not fired are used again. */
+  readonly #unfired: AbortController[] = [];
+
   constructor(options: ExchangeServerOptions) {
     this.#options = options;
   }
 
   serve(request: Request): void {
-    const abandon = new AbortController();
-    const done = this.#answer(request, abandon.signal).finally(() => this.#open.delete(request.exchange));
+    const abandon = this.#unfired.pop() ?? new AbortController();
+    const done = this.#answer(request, abandon.signal).finally(() => {
+      this.#open.delete(request.exchange);
+      const isClean = !abandon.signal.aborted && getEventListeners(abandon.signal, 'abort').length === 0;
+      if (isClean && this.#unfired.length < MAX_UNFIRED) this.#unfired.push(abandon);
+    });
     this.#open.set(request.exchange, { abandon, done });
   }
 
