@@ -23,6 +23,8 @@ export const OWN_LEASE_PREFIX = 'own-';
 export const LINK_CHANNEL_OPTIONS = {
   'grpc.keepalive_time_ms': 5_000,
   'grpc.keepalive_timeout_ms': 5_000,
+  // A batch's size is an estimate, which counts no ending's detail. grpc-js would break the link at 4 MiB.
+  'grpc.max_receive_message_length': 32 * 1024 * 1024,
   'grpc-node.flow_control_window': 1024 * 1024,
 } as const;
 

@@ -27,6 +27,7 @@ function simulateAgent(address, index) {
   const common = { clock: systemClock, logger: SILENT };
   const node = new LocalNode({
     ...{ ...common, maxSessions: SLOTS, sessionTimeoutMs: 3_600_000, maxDurationMs: 3_600_000 },
+    commandTimeoutMs: 3_600_000,
     identity: { nodeId: randomUUID(), incarnation: 1, uri: `http://agent-${index}`, version: '1' },
     pools: [{ stereotype: { browserName: 'stub' }, count: SLOTS, factory: { create } }],
   });

@@ -73,7 +73,7 @@ test('the example of a registration is accepted', async () => {
 
 test('links lead somewhere, and the README lists every page', () => {
   const linksOf = (page) =>
-    Array.from(readPage(page).matchAll(/\]\((?!https?:)([^)#]+)/g), ([, target]) =>
+    Array.from(readPage(page).matchAll(/\](?:\(|: )(?!https?:)([^)#\s]+)/g), ([, target]) =>
       join(dirname(page), target),
     );
   expect(PAGES.flatMap(linksOf).filter((target) => !existsSync(join(ROOT, target)))).toEqual([]);

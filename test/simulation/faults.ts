@@ -19,6 +19,12 @@ const FAULTS = {
     process.after(0, () => node.setFault('unwell'));
     process.after(spanMs, () => node.setFault());
   },
+  'every start on a node fails': ({ agent, spanMs }, { world }) => {
+    agent.brokenUntil = world.now + spanMs;
+  },
+  "a node's drivers hang": ({ agent, spanMs }, { world }) => {
+    agent.hungUntil = world.now + spanMs;
+  },
   'a browser crashes': ({ agent }, { world }) => world.pick([...agent.browsers.values()])?.crash(),
   'a link is cut': ({ agent, gateway, spanMs }, sim) => separate(sim, agent, gateway, spanMs),
   'an agent is cut off': ({ agent, spanMs }, sim) => {

@@ -59,6 +59,8 @@ export class SimulatedAgent {
   wires = new Map();
   /** Until when each gateway cannot be reached. */
   partitions = new Map();
+  brokenUntil = 0;
+  hungUntil = 0;
   #sim;
   #incarnation = 0;
 
@@ -86,6 +88,8 @@ export class SimulatedAgent {
       })),
       maxSessions: this.maxSessions,
       sessionTimeoutMs: settings.idleMs,
+      commandTimeoutMs: settings.idleMs,
+      failureThreshold: 2,
       maxDurationMs: Number.MAX_SAFE_INTEGER,
       clock: process.clock,
       logger,
@@ -134,12 +138,13 @@ export class SimulatedAgent {
     const stop = () => process.sleep(world.between(1, 300)).then(() => void this.browsers.delete(id));
 
     await process.sleep(world.between(1, 1_500));
-    if (world.chance(weather.mishaps)) {
+    if (world.chance(weather.mishaps) || world.now < this.brokenUntil) {
       await stop();
       throw new Error('The browser did not start');
     }
     const execute = async ({ uri }) => {
       referee.onCommand(uri);
+      if (world.now < this.hungUntil) await process.sleep(this.hungUntil - world.now);
       return new HttpResponse(200);
     };
     return { id, capabilities: { browserName }, crashed, stop, execute };

@@ -74,6 +74,10 @@ export class Wire {
     this.#send('agent', () => this.#node.drain());
   }
 
+  startedElsewhere(notice) {
+    this.#send('agent', () => this.#node.startedElsewhere(notice));
+  }
+
   confirm(query) {
     this.#send('agent', () => this.#node.confirm(query));
   }

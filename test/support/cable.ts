@@ -27,6 +27,14 @@ export class Cable {
     for (const socket of this.#sockets) socket.destroy();
   }
 
+  /** The connections that are open now carry nothing more, and neither end is told. */
+  silence() {
+    for (const socket of this.#sockets) {
+      socket.unpipe().removeAllListeners('close');
+      socket.on('data', () => {}).resume();
+    }
+  }
+
   mend() {
     this.#isCut = false;
   }

@@ -14,6 +14,8 @@ export class StubDriver {
   sockets = [];
   sessions = new Set();
   mostAtOnce = 0;
+  /** Set by a test whose load would make the records above too large. */
+  isForgetful = false;
   statusCode = 200;
   /** Awaited before a session is created. If it returns `{ status, value }`, that is the reply instead. */
   onStart = (_capabilities) => undefined;
@@ -65,6 +67,7 @@ export class StubDriver {
   async #serve(request, response) {
     const { method, url, headers } = request;
     const body = await buffer(request);
+    if (this.isForgetful) [this.starts, this.commands, this.sockets] = [[], [], []];
     const reply = ({ status = 200, value = null } = {}) =>
       response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify({ value }));
 

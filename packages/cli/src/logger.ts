@@ -1,6 +1,9 @@
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import type { Config } from './config/settings.js';
 
+/** What is kept while the output cannot be written. Later lines are dropped. */
+const MAX_UNWRITTEN_BYTES = 1024 * 1024;
+
 /** Readable on a terminal, JSON lines otherwise. Writes are synchronous, so a crash loses none. */
 export async function createLogger({
   logLevel: level,
@@ -9,7 +12,9 @@ export async function createLogger({
   plainLogs,
 }: Config): Promise<Logger> {
   const isTerminal = logFile === undefined && process.stdout.isTTY === true;
-  const output = destination({ dest: logFile ?? 1, sync: true, mkdir: true });
+  const output = destination({ dest: logFile ?? 1, sync: true, mkdir: true, maxLength: MAX_UNWRITTEN_BYTES });
+  // A full disk must not end the sessions.
+  output.on('error', () => {});
   if (structuredLogs || !(plainLogs ?? isTerminal)) {
     const formatters = { level: (label: string) => ({ level: label }) };
     return pino({ level, formatters, timestamp: stdTimeFunctions.isoTime }, output);

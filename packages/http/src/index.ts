@@ -1,4 +1,5 @@
 // The public toolkit, and what only the grid's own packages use.
+export { CUT_OFF_ATTRIBUTE } from './client/reply-reader.js';
 export { authorizes, type Credentials, matchesAny, requireAuth } from './filters/authentication.js';
 export { SMALL_BODY_BYTES } from './message/body-collector.js';
 export { passOn } from './message/pass-on.js';

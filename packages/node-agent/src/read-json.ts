@@ -1,10 +1,12 @@
 import { Contents, ContentTooLargeError, type HttpRequest } from '@wdgrid/http';
-import { unreadableJson } from '@wdgrid/webdriver';
+import { parseBoundedJson, unreadableJson } from '@wdgrid/webdriver';
 
-export function readJson(request: HttpRequest, maxBytes?: number): Promise<unknown> {
-  return Contents.fromJson(request, maxBytes).catch((error: unknown) => {
+export async function readJson(request: HttpRequest, maxBytes?: number): Promise<unknown> {
+  try {
+    return parseBoundedJson(await Contents.toBytes(request, maxBytes));
+  } catch (error) {
     throw error instanceof ContentTooLargeError || error instanceof SyntaxError
       ? unreadableJson(error)
       : error;
-  });
+  }
 }

@@ -1,3 +1,4 @@
+export { MAX_JSON_VALUES, parseBoundedJson } from './bounded-json.js';
 export { type Capabilities, isJsonObject, isTrue, omit, textOf } from './capabilities.js';
 export { commandName, commandPath } from './commands.js';
 export { describeBrowser, explainNoMatch } from './describe.js';

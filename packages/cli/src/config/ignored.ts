@@ -18,7 +18,6 @@ const ROWS: readonly (readonly [path: string, why: string, names?: Names])[] = [
   ['node.drivers', 'Selenium Grid does not read it either: use driver-implementation'],
   ['node.register-cycle', 'an agent redials at once'],
   ['node.heartbeat-period', 'a link is checked every 5 s', { variables: 'SE_NODE_HEARTBEAT_PERIOD' }],
-  ['node.node-down-failure-threshold', 'a node that fails starts is avoided without it'],
   ['relay.protocol-version', 'relays are spoken to in HTTP/1.1', { flag: 'service-protocol-version' }],
   ['sessionqueue.session-request-timeout-period', NO_POLLING],
   ['sessionqueue.session-retry-interval', NO_POLLING, { variables: 'SE_SESSION_RETRY_INTERVAL' }],

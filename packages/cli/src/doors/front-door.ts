@@ -35,12 +35,13 @@ export class FrontDoor {
     port: number;
     tries?: number;
     tls: ServeOptions['tls'];
+    receiveTimeoutMs: number;
     logger: Logger;
   }): Promise<string> {
-    const { host, port, tls, tries = 1, logger } = options;
+    const { host, port, tls, receiveTimeoutMs, tries = 1, logger } = options;
     const onError = (error: unknown) => logger.error({ err: error }, 'A request failed');
     try {
-      this.#server = await serve(this.#handle, { host, port, tls, onError });
+      this.#server = await serve(this.#handle, { host, port, tls, receiveTimeoutMs, onError });
       return this.#server.url;
     } catch (error) {
       if (tries > 1 && isPortInUse(error))

@@ -31,7 +31,8 @@ export async function openDoor(
   const ports =
     role === 'agent' && config.port === undefined ? AGENT_PORTS : { port: config.port ?? DEFAULT_PORT };
   const door = new FrontDoor();
-  const bound = await door.listen({ host: listenHostOf(config), ...ports, tls, logger });
+  const receiveTimeoutMs = config.receiveTimeout * 1000;
+  const bound = await door.listen({ host: listenHostOf(config), ...ports, tls, receiveTimeoutMs, logger });
   resources.add(() => door.close());
   const url = reachableUrl(bound, config.bindHost || config.host === '127.0.0.1' ? undefined : config.host);
   return { door, url, access, tls, publicUrls: new PublicUrls(config, url, access) };

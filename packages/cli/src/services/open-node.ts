@@ -45,7 +45,7 @@ export async function openNode(
     pools: pools.map((pool) => equip(pool, config)),
     maxSessions,
     sessionLimit: config.drainAfterSessionCount,
-
+    failureThreshold: config.failureThreshold,
     clock: systemClock,
     logger,
   });
@@ -64,8 +64,9 @@ export function identityOf(nodeId: string, incarnation: number, uri: string) {
   };
 }
 
-export function timeLimitsOf({ sessionTimeout, maxDuration }: Config) {
+export function timeLimitsOf({ sessionTimeout, commandTimeout, maxDuration }: Config) {
   return {
+    commandTimeoutMs: Math.round(commandTimeout * 1000),
     sessionTimeoutMs: Math.round(sessionTimeout * 1000),
     maxDurationMs: Math.round(maxDuration * 1000),
   };

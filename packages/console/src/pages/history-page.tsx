@@ -17,6 +17,7 @@ const ENDINGS = [
     'idle-timeout',
   ],
   ...['max-duration', 'driver-crashed', 'node-lost', 'node-restarted', 'gateway-lost', 'killed'],
+  ...['command-timeout', 'log-failed'],
 ];
 
 export function HistoryPage({ params }: { params: URLSearchParams }) {

@@ -32,6 +32,7 @@ export class Journal {
   readonly #offsets = new Milestones();
   readonly #pending = new Map<number, (step: Step) => void>();
   #sequence = 0;
+  #lastProgressAt = 0;
   #lastProposal: Promise<unknown> = Promise.resolve();
   #saving: Promise<void> = Promise.resolve();
 
@@ -57,6 +58,26 @@ export class Journal {
     return this.#options.log.fault ?? this.#outbox.fault;
   }
 
+  /** Whether other gateways write to the log too. */
+  get isShared(): boolean {
+    return this.#options.log.presence !== undefined;
+  }
+
+  /** Whether appends have failed for more than a moment. */
+  get isStuck(): boolean {
+    return this.#outbox.isStuck;
+  }
+
+  /** For how long proposals have waited without any coming back. */
+  get stalledMs(): number {
+    return this.backlog === 0 ? 0 : this.#options.clock.elapsed() - this.#lastProgressAt;
+  }
+
+  /** Hears the fault when the journal gets stuck. */
+  onStuck(listener: (fault: string) => void): void {
+    this.#outbox.onStuck = listener;
+  }
+
   /** For whoever has waited on the log in vain, perhaps before it has noticed a fault. */
   whyStalled(): string {
     return this.fault ?? `${this.#options.log.name} does not answer`;
@@ -75,6 +96,7 @@ export class Journal {
   /** Resolves when the event has been read back and folded, however long the log is down. */
   propose(body: EventBody): Promise<Step> {
     const sequence = ++this.#sequence;
+    if (this.backlog === 0) this.#lastProgressAt = this.#options.clock.elapsed();
     const folded = new Promise<Step>((resolve) => this.#pending.set(sequence, resolve));
     this.#outbox.add(encodeEvent({ author: this.author, sequence, time: this.#options.clock.now() }, body));
     this.#lastProposal = folded;
@@ -132,6 +154,7 @@ export class Journal {
       if (step.refusal !== OUT_OF_SEQUENCE) {
         this.#pending.get(step.event.sequence)?.(step);
         this.#pending.delete(step.event.sequence);
+        this.#lastProgressAt = this.#options.clock.elapsed();
       }
     }
     for (const listener of this.#listeners) listener(step);

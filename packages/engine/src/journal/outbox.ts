@@ -11,6 +11,9 @@ const MAX_RETRY_MS = 1_000;
  * Repeating is safe because the fold takes each author's events once and in sequence.
  */
 export class Outbox {
+  /** Set once the quick retries have all failed, until an append succeeds. */
+  isStuck = false;
+  onStuck: (fault: string) => void = () => {};
   readonly #log: EventLog;
   readonly #clock: Clock;
   readonly #logger: Logger;
@@ -56,6 +59,7 @@ export class Outbox {
       this.#unsent.splice(0, batch.length);
       if (this.#fault !== undefined) this.#logger.info(`${this.#log.name} takes events again`);
       this.#fault = undefined;
+      this.isStuck = false;
     }
     this.#sending = false;
   }
@@ -65,6 +69,8 @@ export class Outbox {
     const fault = `${this.#log.name} cannot be written: ${error instanceof Error ? error.message : error}`;
     if (this.#fault === undefined) this.#logger.error(`${fault}; retrying`);
     this.#fault = fault;
+    this.isStuck = delayMs === MAX_RETRY_MS;
+    if (this.isStuck) this.onStuck(fault);
     this.#cancelRetry = this.#clock.after(delayMs, () => this.#send(Math.min(2 * delayMs, MAX_RETRY_MS)));
   }
 }

@@ -20,6 +20,9 @@ import { type CreatedSession, type RequestOptions, SessionRequests } from './ses
 const JOIN_LIMIT_MS = 30_000;
 const LEAVE_LIMIT_MS = 5_000;
 const SETTLE_LIMIT_MS = 500;
+/** Past either, a gateway is too far behind to serve. */
+const MAX_LAG_EVENTS = 10_000;
+const MAX_STALL_MS = 10_000;
 
 export interface EngineOptions extends RequestOptions {
   readonly log: EventLog;
@@ -112,6 +115,12 @@ export class Engine<Node extends ManagedNode> {
     return Math.max(this.#journal.backlog, (end ?? 0) - this.state.offset);
   }
 
+  /** Whether the log takes this gateway's events, and its fold is close to the log's end. */
+  async isKeepingUp(): Promise<boolean> {
+    if (this.fault !== undefined || this.#journal.stalledMs > MAX_STALL_MS) return false;
+    return (await this.lag()) <= MAX_LAG_EVENTS;
+  }
+
   /** The stored records from an offset on, and then those to come, at the reader's own pace. */
   follow(from: number, signal: AbortSignal): AsyncIterable<readonly LogRecord[]> {
     return this.#options.log.read(from, signal);
@@ -143,8 +152,7 @@ export class Engine<Node extends ManagedNode> {
   /** Waits briefly for the state to show what clients may already know, such as a quit just answered. */
   async settled(): Promise<void> {
     const journal = this.#journal;
-    const isShared = this.#options.log.presence !== undefined;
-    if (this.fault || (journal.backlog === 0 && !isShared)) return;
+    if (this.fault || (journal.backlog === 0 && !journal.isShared)) return;
     const caughtUp = Promise.all([journal.settled(), journal.catchUp().catch(() => {})]);
     await within(this.#options.clock, SETTLE_LIMIT_MS, caughtUp);
   }

@@ -2,6 +2,7 @@ import type {
   ConfirmSession,
   NodeReport,
   NodeStatus,
+  StartedElsewhere,
   StartOutcome,
   StartSession,
   StopSession,
@@ -14,6 +15,7 @@ export interface ManagedNode {
   newSession(order: StartSession): Promise<StartOutcome>;
   stop(order: StopSession): void;
   confirm(query: ConfirmSession): void;
+  startedElsewhere?(notice: StartedElsewhere): void;
   drain(): void;
   subscribe(listener: (report: NodeReport) => void): () => void;
 }

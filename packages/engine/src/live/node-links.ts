@@ -1,5 +1,5 @@
 import type { NodeReport, NodeStatus, SessionEnding } from '@wdgrid/proto';
-import { redactText } from '@wdgrid/webdriver';
+import { isSessionId, redactText } from '@wdgrid/webdriver';
 import type { Journal } from '../journal/journal.js';
 import { holdsSlot, leaseOf, requestIdOf, type Session } from '../machines/session-machine.js';
 import type { Change } from '../state/actor-registry.js';
@@ -7,6 +7,10 @@ import { MAX_EVENT_BYTES } from '../state/format.js';
 import type { Step } from '../state/step.js';
 import type { ManagedNode } from './managed-node.js';
 import { adoptOwnSessions, endIfStranded, isOwnSession } from './own-sessions.js';
+
+const MAX_SLOTS = 100_000;
+/** Any ending is younger, and a far larger age would be no date. */
+const MAX_AGE_MS = 365 * 86_400_000;
 
 interface Link<Node> {
   readonly node: Node;
@@ -44,7 +48,10 @@ export class NodeLinks<Node extends ManagedNode> {
   /** Replaces any earlier link to the node. Call the result when the link breaks. */
   attach(node: Node, onReplaced?: () => void): () => void {
     const { node: description, leases } = node.getStatus();
-    if (!description?.nodeId) throw new NodeRejectedError('The node did not say who it is');
+    if (!description || !isSessionId(description.nodeId))
+      throw new NodeRejectedError('The node did not say who it is, in at most 256 characters');
+    if (description.slotGroups.reduce((sum, { count }) => sum + count, 0) > MAX_SLOTS)
+      throw new NodeRejectedError(`The node has more slots than the limit of ${MAX_SLOTS}`);
     if (Buffer.byteLength(JSON.stringify(description)) > MAX_EVENT_BYTES) {
       throw new NodeRejectedError(
         `The node's stereotypes are larger than the limit of ${MAX_EVENT_BYTES} bytes`,
@@ -122,7 +129,8 @@ export class NodeLinks<Node extends ManagedNode> {
     }
   }
 
-  #recordEnding(link: Link<Node>, { lease, reason, detail, ageMs }: SessionEnding): void {
+  #recordEnding(link: Link<Node>, { lease, reason, detail, ...ending }: SessionEnding): void {
+    const ageMs = Math.min(Math.max(0, ending.ageMs), MAX_AGE_MS);
     const session = this.#placedOn(link, lease);
     // One that is still starting in the log is asked after again once it runs, unless no gateway awaits its start.
     if (!session || (session.phase === 'starting' && !isOwnSession(session))) return;

@@ -59,6 +59,11 @@ export class SessionRequests {
     journal.subscribe(({ sessions }) => {
       for (const { after } of sessions) this.#onChange(after);
     });
+    // Kafka comes back by itself and is worth the wait. A full disk needs a person, who should hear of it now.
+    journal.onStuck((fault) => {
+      if (!journal.isShared)
+        for (const waiter of this.#waiters.values()) this.#abandon(waiter, 'log-failed', fault);
+    });
     // A start that a broken link interrupted is sent again. The node starts one browser at most.
     links.onAttach((nodeId) => {
       const node = journal.state.nodes.getLive(nodeId);
@@ -74,6 +79,8 @@ export class SessionRequests {
   async request(alternatives: readonly Capabilities[], signal: AbortSignal): Promise<CreatedSession> {
     if (this.#closed) throw endingError({ reason: 'gateway-lost', detail: '' });
     if (signal.aborted) throw notCreated('The client left');
+    const { isStuck, isShared, fault = '' } = this.#journal;
+    if (isStuck && !isShared) throw endingError({ reason: 'log-failed', detail: fault });
     if (Math.max(this.#journal.state.waitingCount, this.#journal.backlog) >= MAX_WAITING) {
       throw Object.assign(notCreated(`The queue is full: its limit is ${MAX_WAITING} requests`), {
         reason: 'queue-full',
@@ -175,6 +182,14 @@ export class SessionRequests {
       void this.#start(waiter, session);
     } else if (session.phase === 'running' && outcome?.$case === 'started') {
       waiter.settle({ sessionId: outcome.value.sessionId, capabilities: outcome.value.capabilities ?? {} });
+      this.#tellNodesThatFailed(session);
+    }
+  }
+
+  #tellNodesThatFailed({ requestId, failures, placement }: Session): void {
+    for (const [index, { nodeId }] of failures.entries()) {
+      if (nodeId === placement?.nodeId) continue;
+      this.#links.get(nodeId)?.startedElsewhere?.({ lease: leaseOf({ requestId, attempt: index + 1 }) });
     }
   }
 

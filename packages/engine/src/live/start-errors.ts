@@ -25,6 +25,8 @@ function describe(
       return notCreated(`New session request timed out. ${detail}`);
     case 'unsupported':
       return notCreated(`No nodes support the capabilities in the request. ${detail}`);
+    case 'log-failed':
+      return notCreated(`The grid cannot start sessions: ${detail}`);
     case 'gateway-lost':
       return notCreated('The gateway is shutting down');
     case 'start-failed':

@@ -84,8 +84,19 @@ export class ExchangeClient {
   /** Returns false if nobody waits for this reply. */
   deliver({ exchange: id, status, headers, body, driverMs }: Reply, content: Content = body): boolean {
     const exchange = this.#open.get(id);
+    const isFinal =
+      status === SWITCHING_PROTOCOLS ? !(content instanceof Uint8Array) : status >= 200 && status < 600;
+    if (!isFinal || headers.length % 2 !== 0) {
+      exchange?.settle(
+        new WebDriverError('unknown error', `The node's reply, with status ${status}, is not HTTP`),
+      );
+      return false;
+    }
     exchange?.settle(
-      new HttpResponse(status, { headers, content }).setAttribute(DRIVER_MS_ATTRIBUTE, driverMs || undefined),
+      new HttpResponse(status, { headers, content }).setAttribute(
+        DRIVER_MS_ATTRIBUTE,
+        driverMs > 0 ? driverMs : undefined,
+      ),
     );
     return exchange !== undefined;
   }

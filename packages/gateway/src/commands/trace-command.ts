@@ -5,6 +5,7 @@ import {
   commandName,
   commandPath,
   isJsonObject,
+  parseBoundedJson,
   redactCapabilities,
   redactText,
   redactUrls,
@@ -124,7 +125,8 @@ function textIn(content: Content): string | null {
 
 function jsonIn(content: Content): Record<string, unknown> {
   try {
-    const json: unknown = JSON.parse(textIn(content) ?? '');
+    const isSmall = content instanceof Uint8Array && content.length <= MAX_RECORDED_BYTES;
+    const json = isSmall ? parseBoundedJson(content) : undefined;
     return isJsonObject(json) ? json : {};
   } catch {
     return {};

@@ -1,6 +1,13 @@
 import { ClientConfig, Contents, HttpClient, HttpRequest, type HttpResponse } from '@wdgrid/http';
 import { SECRET_HEADER } from '@wdgrid/proto';
-import { invalidArgument, isJsonObject, MAX_NEW_SESSION_BYTES, WebDriverError } from '@wdgrid/webdriver';
+import {
+  invalidArgument,
+  isJsonObject,
+  MAX_JSON_VALUES,
+  MAX_NEW_SESSION_BYTES,
+  parseBoundedJson,
+  WebDriverError,
+} from '@wdgrid/webdriver';
 
 /** A URI goes into the log, so it may hold no credentials. */
 export function parsePeerUri(value: unknown): string {
@@ -44,7 +51,9 @@ export class HttpPeer {
     if (json)
       request.setHeader('Content-Type', 'application/json; charset=utf-8').setContent(Contents.asJson(json));
     const reply = await this.#client.execute(request);
-    const body = await Contents.fromJson(reply, 4 * MAX_NEW_SESSION_BYTES).catch(() => undefined);
+    const body = await Contents.toBytes(reply, 4 * MAX_NEW_SESSION_BYTES)
+      .then((bytes) => parseBoundedJson(bytes, 10 * MAX_JSON_VALUES))
+      .catch(() => undefined);
     return { status: reply.status, body: isJsonObject(body) ? body : {} };
   }
 

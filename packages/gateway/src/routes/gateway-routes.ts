@@ -31,14 +31,16 @@ export interface GatewayRouteOptions {
 export function gatewayRoutes(gateway: Gateway, options: GatewayRouteOptions): Routable {
   const { grid, commands } = gateway;
   const { role, requireSecret, publish, publicUrl, isStopping } = options;
+  // Made once, since it counts what all waiting requests hold.
+  const startSession = newSession(gateway.sessions, publish);
   return Route.combine(
     Route.any('/session/{id}/{command...}').to(({ id }) => sessionCommand(commands, id)),
     Route.any('/session/{id}').to(({ id }) => sessionCommand(commands, id)),
-    Route.post('/session').to(() => newSession(gateway.sessions, publish)),
+    Route.post('/session').to(() => startSession),
     Route.options('/session').to(() => () => new HttpResponse(200)),
     Route.get('/status').to(() => status(gateway)),
-    Route.get('/readyz').to(() => () => {
-      const ready = !isStopping() && grid.fault === undefined;
+    Route.get('/readyz').to(() => async () => {
+      const ready = !isStopping() && (await grid.isKeepingUp());
       return textResponse(`${role} is ${ready}`, ready ? 200 : 503);
     }),
     // Loaded at the first query, since most grids never get one.

@@ -8,9 +8,12 @@ import { HttpResponse } from '../message/http-response.js';
 /** Such a body may pause for long, so it is handed over before it proves large. */
 const ENDLESS_TYPE = /^(?:text\/event-stream|application\/x-ndjson)/;
 
+/** A request's attribute: a second signal that aborts it. Joining two signals into one costs more than a request. */
+export const CUT_OFF_ATTRIBUTE = 'wdgrid.cutOff';
+
 /** Builds a response from undici's lowest-level callbacks, the only ones that keep headers as they were sent. */
 export class ReplyReader implements Dispatcher.DispatchHandler {
-  readonly #signal: AbortSignal;
+  readonly #signals: readonly AbortSignal[];
   readonly #sent: Content;
   readonly #resolve: (response: HttpResponse) => void;
   readonly #reject: (error: unknown) => void;
@@ -18,25 +21,32 @@ export class ReplyReader implements Dispatcher.DispatchHandler {
   #body: BodyCollector | undefined;
 
   constructor(
-    { signal, content }: HttpRequest,
+    request: HttpRequest,
     resolve: (response: HttpResponse) => void,
     reject: (error: unknown) => void,
   ) {
-    this.#signal = signal;
-    this.#sent = content;
+    const cutOff = request.getAttribute(CUT_OFF_ATTRIBUTE);
+    this.#signals = cutOff instanceof AbortSignal ? [request.signal, cutOff] : [request.signal];
+    this.#sent = request.content;
     this.#resolve = resolve;
     this.#reject = reject;
-    signal.addEventListener('abort', this.#onAbort);
+    for (const signal of this.#signals) signal.addEventListener('abort', this.#abortIfAsked);
   }
 
-  readonly #onAbort = () => {
-    this.#reject(this.#signal.reason);
-    this.#abort?.(this.#signal.reason);
+  readonly #abortIfAsked = () => {
+    const fired = this.#signals.find(({ aborted }) => aborted);
+    if (!fired) return;
+    this.#reject(fired.reason);
+    this.#abort?.(fired.reason);
   };
+
+  #stopListening(): void {
+    for (const signal of this.#signals) signal.removeEventListener('abort', this.#abortIfAsked);
+  }
 
   onConnect(abort: (error?: Error) => void): void {
     this.#abort = abort;
-    if (this.#signal.aborted) abort(this.#signal.reason);
+    this.#abortIfAsked();
   }
 
   onHeaders(status: number, rawHeaders: Buffer[], resume: () => void): boolean {
@@ -53,7 +63,7 @@ export class ReplyReader implements Dispatcher.DispatchHandler {
 
   /** From here the request's content goes to the server, and the socket is the content of the response. */
   onUpgrade(status: number, rawHeaders: Buffer[] | string[] | null, socket: Duplex): void {
-    this.#signal.removeEventListener('abort', this.#onAbort);
+    this.#stopListening();
     const sent = this.#sent;
     socket.on('error', () => {});
     if (sent instanceof Uint8Array) socket.write(sent);
@@ -70,12 +80,12 @@ export class ReplyReader implements Dispatcher.DispatchHandler {
   }
 
   onComplete(): void {
-    this.#signal.removeEventListener('abort', this.#onAbort);
+    this.#stopListening();
     this.#body?.end();
   }
 
   onError(error: Error): void {
-    this.#signal.removeEventListener('abort', this.#onAbort);
+    this.#stopListening();
     this.#reject(error);
     this.#body?.fail(error);
   }

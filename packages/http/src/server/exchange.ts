@@ -8,6 +8,7 @@ import type { Content } from '../message/http-message.js';
 import { HttpRequest } from '../message/http-request.js';
 import type { HttpResponse } from '../message/http-response.js';
 import { errorResponse } from '../message/responses.js';
+import { refuse } from './refuse.js';
 
 const NO_CONTENT = Buffer.alloc(0);
 
@@ -17,9 +18,10 @@ export function exchange(
   outgoing: ServerResponse,
   handler: HttpHandler,
   onError: (error: unknown) => void,
+  receiveTimeoutMs: number,
 ): void {
   const { method = 'GET', url = '/', rawHeaders: headers, socket } = incoming;
-  receive(incoming, async (content) => {
+  receive(incoming, receiveTimeoutMs, async (content) => {
     const request = new HttpRequest(method, url, { headers, content, signal: departureOf(socket) });
     try {
       send(await handler(request), outgoing);
@@ -49,7 +51,7 @@ export function departureOf(socket: Socket): AbortSignal {
   return controller.signal;
 }
 
-function receive(incoming: IncomingMessage, onContent: (content: Content) => void): void {
+function receive(incoming: IncomingMessage, timeoutMs: number, onContent: (content: Content) => void): void {
   const { 'content-length': length = '0', 'transfer-encoding': encoding } = incoming.headers;
   if (length === '0' && encoding === undefined) {
     onContent(NO_CONTENT);
@@ -58,7 +60,23 @@ function receive(incoming: IncomingMessage, onContent: (content: Content) => voi
   // An unwanted body is read and dropped: many clients do not look for the reply until they have sent it all.
   const resume = () => void incoming.resume();
   const body = new BodyCollector({ onContent, resume, abandon: resume });
-  incoming.on('data', (chunk: Buffer) => body.add(chunk) || incoming.pause());
+  const silence = setTimeout(() => {
+    // While it is paused, the one that is slow is this end.
+    if (incoming.complete || incoming.socket.destroyed) return;
+    if (incoming.isPaused()) silence.refresh();
+    else
+      refuse(
+        incoming.socket,
+        408,
+        `The request's body paused for longer than the limit of ${timeoutMs / 1000} s`,
+      );
+  }, timeoutMs).unref();
+  incoming.on('close', () => clearTimeout(silence));
+  incoming.on('resume', () => silence.refresh());
+  incoming.on('data', (chunk: Buffer) => {
+    silence.refresh();
+    if (!body.add(chunk)) incoming.pause();
+  });
   incoming.on('end', () => body.end());
   incoming.on('error', (error) => body.fail(error));
 }

@@ -1,10 +1,11 @@
 import { once } from 'node:events';
-import { createServer, type Server } from 'node:http';
+import { createServer, maxHeaderSize, type Server } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { HttpHandler, Routable } from '../filter.js';
 import { exchange } from './exchange.js';
+import { refuse } from './refuse.js';
 import { tunnel, UpgradesToWebSocketOnly } from './upgrade.js';
 
 export interface ServeOptions {
@@ -14,6 +15,8 @@ export interface ServeOptions {
   readonly port?: number;
   /** A certificate and its key, as PEM, to serve HTTPS with. */
   readonly tls?: { readonly cert: string | Buffer; readonly key: string | Buffer };
+  /** How long a request's headers may take, and its body may pause. Default: 60 s. At most 30 min. */
+  readonly receiveTimeoutMs?: number;
   /** Hears what a handler threw. Its client gets a 500 that does not say. */
   readonly onError?: (error: unknown) => void;
 }
@@ -28,7 +31,6 @@ export interface HttpServer {
 
 /** None of these limits how long a reply may take. */
 const LIMITS = {
-  headersTimeout: 60_000,
   requestTimeout: 30 * 60_000,
   // Longer than clients keep a connection idle, so that none is closed just as it is reused.
   keepAliveTimeout: 30 * 60_000,
@@ -39,11 +41,20 @@ const IDLE_SWEEP_MS = 20;
 export async function serve(target: HttpHandler | Routable, options: ServeOptions = {}): Promise<HttpServer> {
   const { host = '127.0.0.1', tls, onError = () => {} } = options;
   const handler: HttpHandler = typeof target === 'function' ? target : (request) => target.execute(request);
-  const settings = { ...LIMITS, IncomingMessage: UpgradesToWebSocketOnly };
+  const receiveTimeoutMs = Math.min(Math.ceil(options.receiveTimeoutMs ?? 60_000), LIMITS.requestTimeout);
+  const settings = {
+    ...LIMITS,
+    headersTimeout: receiveTimeoutMs,
+    connectionsCheckingInterval: Math.ceil(receiveTimeoutMs / 10),
+    IncomingMessage: UpgradesToWebSocketOnly,
+  };
   const server: Server = tls ? createTlsServer({ ...settings, ...tls }) : createServer(settings);
   // Node forgets a connection once it is upgraded.
   const tunnels = new Set<Duplex>();
-  server.on('request', (incoming, outgoing) => exchange(incoming, outgoing, handler, onError));
+  server.on('request', (incoming, outgoing) =>
+    exchange(incoming, outgoing, handler, onError, receiveTimeoutMs),
+  );
+  server.on('clientError', (error, socket) => refuse(socket, ...explain(error, receiveTimeoutMs)));
   server.on('upgrade', (incoming, socket, head) => {
     tunnels.add(socket.once('close', () => tunnels.delete(socket)));
     void tunnel(incoming, head, handler, onError);
@@ -57,6 +68,17 @@ export async function serve(target: HttpHandler | Routable, options: ServeOption
     port,
     close: ({ graceMs = 0 } = {}) => close(server, tunnels, graceMs),
   };
+}
+
+function explain(
+  { code, message }: NodeJS.ErrnoException,
+  headersMs: number,
+): [status: number, message: string] {
+  if (code === 'HPE_HEADER_OVERFLOW')
+    return [431, `The headers are larger than the limit of ${maxHeaderSize} bytes`];
+  if (code !== 'ERR_HTTP_REQUEST_TIMEOUT') return [400, `The request is not HTTP/1.1: ${message}`];
+  const limits = `${headersMs / 1000} s for its headers, and ${LIMITS.requestTimeout / 1000} s in all`;
+  return [408, `The request took longer to arrive than the limit of ${limits}`];
 }
 
 async function close(server: Server, tunnels: ReadonlySet<Duplex>, graceMs: number): Promise<void> {

@@ -1,9 +1,12 @@
-import { Contents, type HttpRequest, type HttpResponse, type Routable } from '@wdgrid/http';
+import { setMaxListeners } from 'node:events';
+import { CUT_OFF_ATTRIBUTE, type HttpRequest, type HttpResponse, type Routable } from '@wdgrid/http';
 import { type Capabilities, redactText } from '@wdgrid/webdriver';
+import { checkReply } from './check-reply.js';
 import { type Endpoint, valueIn } from './endpoint.js';
 import { type ActiveSession, isQuit } from './session-factory.js';
 
 const ALIVE_LIMIT_MS = 2_000;
+const STOPPED = new Error('The session was stopped');
 const MAY_BE_INTERCEPTED = /\/file/;
 
 export interface EndpointSessionOptions {
@@ -28,10 +31,13 @@ export class EndpointSession implements ActiveSession {
   readonly crashed: Promise<string>;
   readonly #options: EndpointSessionOptions;
   readonly #onCrash: (cause: string) => void;
+  /** A relay's endpoint outlives the session, and would leave its hung commands open. */
+  readonly #stopped = new AbortController();
   #isOver = false;
 
   constructor(options: EndpointSessionOptions) {
     this.#options = options;
+    setMaxListeners(0, this.#stopped.signal);
     this.id = options.id;
     this.capabilities = options.capabilities;
     this.driver = options.endpoint.url;
@@ -51,10 +57,13 @@ export class EndpointSession implements ActiveSession {
     if (intercepted && MAY_BE_INTERCEPTED.test(request.path) && intercepted.matches(request))
       return intercepted.execute(request);
     if (isQuit(request)) this.#isOver = true;
-    const reply = await this.#options.endpoint.execute(request);
+    const reply = await this.#options.endpoint.execute(
+      request.setAttribute(CUT_OFF_ATTRIBUTE, this.#stopped.signal),
+    );
+    checkReply(request, reply);
     if (reply.status === 404 && reply.content instanceof Uint8Array) {
       // A driver that outlives its browser says so only when it is next asked.
-      const { error, message } = valueIn(await Contents.string(reply));
+      const { error, message } = valueIn(reply.content);
       if (error === 'invalid session id')
         this.#onCrash(`the driver lost the session: ${redactText(String(message), 200)}`);
     }
@@ -72,6 +81,7 @@ export class EndpointSession implements ActiveSession {
 
   async stop(): Promise<void> {
     const { endpoint, quitLimitMs, cleanUp } = this.#options;
+    this.#stopped.abort(STOPPED);
     if (!this.#isOver) {
       this.#isOver = true;
       await endpoint.ask('DELETE', `/session/${encodeURIComponent(this.id)}`, quitLimitMs).catch(() => {});

@@ -3,7 +3,9 @@ import {
   type Capabilities,
   isJsonObject,
   isSessionId,
+  MAX_JSON_VALUES,
   MAX_NEW_SESSION_BYTES,
+  parseBoundedJson,
   redactText,
   WebDriverError,
 } from '@wdgrid/webdriver';
@@ -36,14 +38,14 @@ export class Endpoint {
     const reply = await this.#client.execute(
       new HttpRequest('POST', '/session', { headers, content, signal }),
     );
-    const text = await Contents.string(reply, MAX_NEW_SESSION_BYTES);
-    const { sessionId: id, capabilities, error, message } = valueIn(text);
+    const bytes = await Contents.toBytes(reply, MAX_NEW_SESSION_BYTES);
+    const { sessionId: id, capabilities, error, message } = valueIn(bytes);
 
     if (reply.status === 200 && isSessionId(id)) {
       return { id, capabilities: isJsonObject(capabilities) ? capabilities : {} };
     }
     if (typeof error !== 'string') {
-      throw new Error(`The driver answered ${reply.status} without a session: ${redactText(text, 200)}`);
+      throw new Error(`The driver answered ${reply.status} without a session: ${excerptOf(bytes)}`);
     }
     const cause = redactText(String(message || error));
     if (error === 'invalid argument') throw new WebDriverError(error, cause);
@@ -72,10 +74,13 @@ export class Endpoint {
   }
 }
 
+export const excerptOf = (bytes: Uint8Array) =>
+  redactText(Buffer.from(bytes.subarray(0, 500)).toString(), 200);
+
 /** The `value` object of a W3C reply, or an empty one. */
-export function valueIn(text: string): Record<string, unknown> {
+export function valueIn(bytes: Uint8Array): Record<string, unknown> {
   try {
-    const body: unknown = JSON.parse(text);
+    const body = parseBoundedJson(bytes, 2 * MAX_JSON_VALUES);
     return isJsonObject(body) && isJsonObject(body.value) ? body.value : {};
   } catch {
     return {};

@@ -69,10 +69,16 @@ export class Relay {
 
   async #start(stereotype: Capabilities, wanted: Capabilities): Promise<ActiveSession> {
     const endpoint = this.#endpoint;
-    const granted = await endpoint.newSession(
-      relayCapabilities(stereotype, wanted),
-      AbortSignal.timeout(START_LIMIT_MS),
-    );
+    // `AbortSignal.timeout` would keep its timer after the start, and not name the limit.
+    const limit = new AbortController();
+    const timer = setTimeout(
+      () =>
+        limit.abort(new Error(`The relay did not start it within the limit of ${START_LIMIT_MS / 1000} s`)),
+      START_LIMIT_MS,
+    ).unref();
+    const granted = await endpoint
+      .newSession(relayCapabilities(stereotype, wanted), limit.signal)
+      .finally(() => clearTimeout(timer));
     const capabilities = clientCapabilities(stereotype, wanted, granted.capabilities);
     return new EndpointSession({ id: granted.id, capabilities, endpoint, quitLimitMs: QUIT_LIMIT_MS });
   }

@@ -94,6 +94,7 @@ export class GatewayLink {
     else if (body?.$case === 'cancel') this.#exchanges?.cancel(body.value.exchange);
     else if (body?.$case === 'stop') node.stop(body.value);
     else if (body?.$case === 'confirm') node.confirm(body.value);
+    else if (body?.$case === 'startedElsewhere') node.startedElsewhere(body.value);
     else if (body?.$case === 'drain') void node.drain();
     else if (body?.$case === 'peers') onPeers(body.value.peers);
     else if (body?.$case === 'welcome') this.#introduce(body.value);

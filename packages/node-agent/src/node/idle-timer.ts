@@ -1,5 +1,8 @@
 import type { Clock } from './clock.js';
 
+/** A timer this late means that the process was paused. */
+const PAUSE_MS = 1_000;
+
 /** Fires once nothing has been going on for a while. Work only notes the time: it sets no timer. */
 export class IdleTimer {
   readonly #clock: Clock;
@@ -14,7 +17,7 @@ export class IdleTimer {
     this.#limitMs = limitMs;
     this.#onIdle = onIdle;
     this.#lastActiveAt = clock.elapsed();
-    this.#cancel = clock.after(limitMs, () => this.#check());
+    this.#cancel = this.#checkIn(limitMs);
   }
 
   beginWork(): void {
@@ -34,9 +37,15 @@ export class IdleTimer {
     this.#cancel();
   }
 
-  #check(): void {
-    const idleMs = this.#busy > 0 ? 0 : this.#clock.elapsed() - this.#lastActiveAt;
-    if (idleMs >= this.#limitMs) this.#onIdle();
-    else this.#cancel = this.#clock.after(this.#limitMs - idleMs, () => this.#check());
+  #checkIn(delayMs: number): () => void {
+    const dueAt = this.#clock.elapsed() + delayMs;
+    return this.#clock.after(delayMs, () => {
+      const now = this.#clock.elapsed();
+      // After a pause, the client's commands may be waiting to be read.
+      if (this.#busy > 0 || now - dueAt > PAUSE_MS) this.#lastActiveAt = now;
+      const leftMs = this.#lastActiveAt + this.#limitMs - now;
+      if (leftMs <= 0) this.#onIdle();
+      else this.#cancel = this.#checkIn(leftMs);
+    });
   }
 }

@@ -35,6 +35,7 @@ function createNode(execute = async () => jsonResponse({ value: null })) {
     ...{
       maxSessions: 2,
       sessionTimeoutMs: 10_000,
+      commandTimeoutMs: 1_800_000,
       maxDurationMs: 60_000,
       clock,
       logger: pino({ level: 'silent' }),

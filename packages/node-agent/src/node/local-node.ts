@@ -9,6 +9,7 @@ import {
   type NodeStatus,
   OWN_LEASE_PREFIX,
   type OwnSession,
+  type StartedElsewhere,
   type StartOutcome,
   type StartSession,
   type StopSession,
@@ -18,6 +19,7 @@ import type { Logger } from 'pino';
 import { isQuit, type SlotPool } from '../drivers/session-factory.js';
 import { messageOf } from '../message-of.js';
 import type { Clock } from './clock.js';
+import { Quarantine } from './quarantine.js';
 import { type EndedLease, RecentEndings } from './recent-endings.js';
 import { stoppedFailure, Tenant, type TimeLimits } from './tenant.js';
 
@@ -27,6 +29,8 @@ export interface LocalNodeOptions extends TimeLimits {
   readonly maxSessions: number;
   /** After this many sessions have started, it drains. */
   readonly sessionLimit?: number;
+  /** After this many requests in a row have failed to start, it is quarantined. */
+  readonly failureThreshold?: number;
   readonly clock: Clock;
   readonly logger: Logger;
 }
@@ -42,6 +46,8 @@ export class LocalNode {
   readonly #bySessionId = new Map<string, Tenant>();
   readonly #endings = new RecentEndings();
   readonly #listeners = new Set<(report: NodeReport) => void>();
+  readonly #quarantine: Quarantine;
+  readonly #faults = { pools: '', starts: '' };
   #health = { fault: '', healthRevision: 0 };
   /** What was asked for each of the sessions that no gateway ordered, by lease. */
   readonly #own = new Map<string, Capabilities>();
@@ -52,6 +58,11 @@ export class LocalNode {
   constructor(options: LocalNodeOptions) {
     this.#options = options;
     this.#slots = options.pools.flatMap((pool) => Array<SlotPool>(pool.count).fill(pool));
+    this.#quarantine = new Quarantine({
+      threshold: options.failureThreshold ?? 0,
+      clock: options.clock,
+      onChange: (fault) => this.setFault(fault, 'starts'),
+    });
     this.#startsLeft = options.sessionLimit || Number.POSITIVE_INFINITY;
     this.drained = new Promise<void>((resolve) => {
       this.#onDrained = resolve;
@@ -120,17 +131,19 @@ export class LocalNode {
     const obstacle = this.#obstacleTo(slot);
     if (obstacle) return this.#refuse(lease, obstacle);
 
-    const { sessionTimeoutMs, maxDurationMs, clock, logger } = this.#options;
+    const { sessionTimeoutMs, commandTimeoutMs, maxDurationMs, clock, logger } = this.#options;
     const tenant: Tenant = new Tenant(
       {
-        ...{ lease, slot, factory, sessionTimeoutMs, maxDurationMs, clock },
+        ...{ lease, slot, factory, sessionTimeoutMs, commandTimeoutMs, maxDurationMs, clock },
         room: this.#roomIn(slot),
         onStarted: ({ id }) => {
           if (!this.#bySessionId.has(id)) this.#bySessionId.set(id, tenant);
           logger.info({ lease, sessionId: id, slot }, 'Browser started');
           if (this.#own.has(lease)) this.#reportStatus();
+          this.#quarantine.onStarted();
           if (--this.#startsLeft === 0) void this.drain();
         },
+        onLaunchFailed: (message) => this.#quarantine.onFailed(lease, capabilities, message),
         onGone: (ending, failure) =>
           this.#release(tenant, { lease, ending, failure, sessionId: tenant.session?.id }),
       },
@@ -177,6 +190,10 @@ export class LocalNode {
       this.stop({ lease, reason: 'node-lost', detail: 'the node has no record of it' });
   }
 
+  startedElsewhere({ lease }: StartedElsewhere): void {
+    this.#quarantine.onStartedElsewhere(lease);
+  }
+
   /** Never rejects: what goes wrong becomes a W3C error. */
   async executeWebDriverCommand(sessionId: string, request: HttpRequest): Promise<HttpResponse> {
     const tenant = this.#bySessionId.get(sessionId);
@@ -188,7 +205,7 @@ export class LocalNode {
     try {
       return await tenant.execute(session, request);
     } catch (error) {
-      if (tenant.ending) return this.#missing(sessionId, tenant.ending);
+      if (tenant.ending) return this.#interrupted(sessionId, tenant.ending);
       if (error instanceof WebDriverError) return errorResponse(error);
       const message = `The driver did not answer (${messageOf(error)}). The command may have run, and was not sent again`;
       return errorResponse(new WebDriverError('unknown error', message));
@@ -196,7 +213,9 @@ export class LocalNode {
   }
 
   /** Pass nothing when the node can start sessions again. */
-  setFault(fault = ''): void {
+  setFault(cause = '', source: 'pools' | 'starts' = 'pools'): void {
+    this.#faults[source] = cause;
+    const fault = this.#faults.pools || this.#faults.starts;
     if (fault === this.#health.fault) return;
     this.#health = { fault, healthRevision: this.#health.healthRevision + 1 };
     this.#reportStatus();
@@ -206,6 +225,7 @@ export class LocalNode {
   drain(): Promise<void> {
     if (!this.#isDraining) {
       this.#isDraining = true;
+      this.#quarantine.close();
       for (const pool of this.#options.pools) pool.drain?.();
       this.#reportStatus();
       if (this.#tenants.size === 0) this.#onDrained();
@@ -270,6 +290,12 @@ export class LocalNode {
 
   #report(body: NodeReport['body']): void {
     for (const listener of this.#listeners) listener({ body });
+  }
+
+  #interrupted(sessionId: string, ending: Ending): HttpResponse {
+    if (ending.reason !== 'command-timeout') return this.#missing(sessionId, ending);
+    const message = `The driver did not answer within the node's command-timeout of ${ending.detail}, so the session was ended`;
+    return errorResponse(new WebDriverError('timeout', message));
   }
 
   #missing(sessionId: string, ending: Ending | undefined): HttpResponse {

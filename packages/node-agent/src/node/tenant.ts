@@ -23,6 +23,8 @@ const QUIT_LIMIT_MS = 30_000;
 
 export interface TimeLimits {
   readonly sessionTimeoutMs: number;
+  /** The most that one command may take, with its reply. A driver that hangs in one would hang in the next. */
+  readonly commandTimeoutMs: number;
   /** The most that a session may last, whatever it asks for. */
   readonly maxDurationMs: number;
 }
@@ -35,6 +37,8 @@ export interface TenantOptions extends TimeLimits {
   readonly room: Promise<unknown>;
   readonly clock: Clock;
   onStarted(session: ActiveSession): void;
+  /** Not for a refusal of the capabilities, nor for a start that was called off. */
+  onLaunchFailed(message: string): void;
   /** Called once, when nothing of the session remains. */
   onGone(ending: Ending, failure: StartFailure | undefined): void;
 }
@@ -83,14 +87,23 @@ export class Tenant {
 
   async execute(session: ActiveSession, request: HttpRequest): Promise<HttpResponse> {
     const idle = this.#idle;
+    const { clock, commandTimeoutMs } = this.#options;
     idle?.beginWork();
+    const cancelLimit = clock.after(commandTimeoutMs, () =>
+      this.#endAs('command-timeout', `${commandTimeoutMs / 1000} s`),
+    );
+    const finish = () => {
+      cancelLimit();
+      idle?.endWork();
+    };
     try {
       const response = await this.#timed(session, request);
-      if (response.content instanceof Uint8Array || response.status === SWITCHING_PROTOCOLS) idle?.endWork();
-      else response.content.once('close', () => idle?.endWork());
+      const { content, status } = response;
+      if (content instanceof Uint8Array || status === SWITCHING_PROTOCOLS || content.closed) finish();
+      else content.once('close', finish);
       return response;
     } catch (error) {
-      idle?.endWork();
+      finish();
       throw error;
     }
   }
@@ -130,6 +143,7 @@ export class Tenant {
     } catch (error) {
       const failure = this.#ending ? stoppedFailure(this.#ending) : launchFailure(error);
       this.#failure = failure;
+      if (!this.#ending && failure.nodeAtFault) this.#options.onLaunchFailed(failure.message);
       await this.#endAs('start-failed', failure.message);
       return { body: { $case: 'failed', value: failure } };
     }

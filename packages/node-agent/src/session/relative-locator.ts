@@ -1,5 +1,5 @@
 import { Contents, type HttpHandler, type HttpRequest, type HttpResponse, jsonResponse } from '@wdgrid/http';
-import { isJsonObject, quoted, WebDriverError } from '@wdgrid/webdriver';
+import { isJsonObject, parseBoundedJson, quoted, WebDriverError } from '@wdgrid/webdriver';
 
 const FIND = /^(?<session>\/session\/[^/]+)(?:\/element\/(?<parent>[^/]+))?\/element(?<many>s?)$/;
 const ELEMENT_KEY = 'element-6066-11e4-a52e-4f735466cecf';
@@ -67,7 +67,7 @@ export function findRelative(request: HttpRequest, driver: HttpHandler): Promise
 function parseLocator(content: Buffer): object | undefined {
   let body: unknown;
   try {
-    body = JSON.parse(content.toString());
+    body = parseBoundedJson(content);
   } catch {
     return undefined;
   }

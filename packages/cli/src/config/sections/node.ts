@@ -108,6 +108,20 @@ export const NODE = {
     default: 300,
     help: 'How long a session may be idle',
   },
+  commandTimeout: {
+    path: 'node.command-timeout',
+    roles: WITH_NODE,
+    type: seconds(),
+    default: 1_800,
+    help: 'How long one command may take before its session is ended',
+  },
+  failureThreshold: {
+    path: 'node.node-down-failure-threshold',
+    roles: WITH_NODE,
+    type: integer(0, 1_000),
+    default: 3,
+    help: 'Quarantine the node when this many requests in a row fail to start through its fault. 0 for never',
+  },
   maxDuration: {
     path: 'node.max-duration',
     roles: WITH_NODE,

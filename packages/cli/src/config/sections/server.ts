@@ -73,6 +73,13 @@ export const SERVER = {
     type: seconds({ allowZero: true }),
     help: 'How long a stopping gateway keeps serving after /readyz turns false. Default: 3 with Kafka, otherwise 0',
   },
+  receiveTimeout: {
+    path: 'server.receive-timeout',
+    roles: SERVERS,
+    type: seconds(),
+    default: 60,
+    help: "How long a request's headers may take to arrive, and its body may pause",
+  },
   plugins: {
     path: 'plugins.load',
     flag: 'plugin',

@@ -1,0 +1,38 @@
+import { invalidArgument } from './errors.js';
+
+const MAX_DEPTH = 100;
+export const MAX_JSON_VALUES = 100_000;
+
+const [QUOTE, BACKSLASH, COMMA] = [0x22, 0x5c, 0x2c];
+const opens = (byte: number | undefined) => byte === 0x5b || byte === 0x7b;
+const closes = (byte: number | undefined) => byte === 0x5d || byte === 0x7d;
+
+const decoder = new TextDecoder();
+
+/**
+ * Parses JSON from outside. Its shape is measured first, since a few megabytes of brackets take gigabytes once parsed,
+ * and overflow the stack of whatever walks them. Throws `invalid argument`, or `SyntaxError` if it is no JSON.
+ */
+export function parseBoundedJson(bytes: Uint8Array, maxValues = MAX_JSON_VALUES): unknown {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  let [depth, values] = [0, 0];
+  for (let at = 0; at < buffer.length; at++) {
+    const byte = buffer[at];
+    if (byte === QUOTE) at = endOfString(buffer, at);
+    else if (closes(byte)) depth--;
+    else if (opens(byte) && ++depth > MAX_DEPTH)
+      throw invalidArgument(`The JSON is nested deeper than the limit of ${MAX_DEPTH}`);
+    else if (byte === COMMA && ++values >= maxValues)
+      throw invalidArgument(`The JSON has more values than the limit of ${maxValues}`);
+  }
+  return JSON.parse(decoder.decode(buffer));
+}
+
+function endOfString(buffer: Buffer, start: number): number {
+  for (let end = buffer.indexOf(QUOTE, start + 1); end >= 0; end = buffer.indexOf(QUOTE, end + 1)) {
+    let escapes = 0;
+    while (buffer[end - escapes - 1] === BACKSLASH) escapes++;
+    if (escapes % 2 === 0) return end;
+  }
+  return buffer.length;
+}
