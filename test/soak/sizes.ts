@@ -1,0 +1,5 @@
+export const IS_FULL = process.env.SOAK === 'full';
+
+export const SIZES = IS_FULL
+  ? { kills: 200, sessions: 100_000, browsers: 200 }
+  : { kills: 4, sessions: 1_500, browsers: 8 };
