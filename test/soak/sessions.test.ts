@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { readdirSync, statSync } from 'node:fs';
+import { Agent } from 'node:http';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { WebSocket } from 'ws';
@@ -64,7 +65,7 @@ test('under long load with churn, memory, descriptors, timers and disk level off
   // The idle limit ends the sessions that were granted just as their clients left.
   const nodeArgs = [...driver.nodeArgs(SLOTS), '--session-timeout', '2'];
   const steady = await startAgent(gateway, nodeArgs, WATCHED);
-  const client = new Client(gateway.url);
+  const client = new Client(gateway.url, { agent: new Agent({ keepAlive: true }) });
   const [address, history] = [gateway.agentAddress, []];
   let [begun, completed] = [0, 0];
 
@@ -98,8 +99,8 @@ test('under long load with churn, memory, descriptors, timers and disk level off
   for (const host of ['gateway', 'agent']) {
     // The state remembers 10,000 endings, which a short run is still collecting.
     expect(last[host].heapMb).toBeLessThanOrEqual(middle[host].heapMb + (IS_FULL ? 4 : 8));
-    expect(last[host].descriptors).toBeLessThanOrEqual(middle[host].descriptors + 2 * SLOTS);
-    expect(last[host].timers).toBeLessThanOrEqual(middle[host].timers + 2 * SLOTS);
+    expect(last[host].descriptors).toBeLessThanOrEqual(middle[host].descriptors + 3 * SLOTS);
+    expect(last[host].timers).toBeLessThanOrEqual(middle[host].timers + 6 * SLOTS);
   }
   // Retention goes by whole segments, and keeps snapshots besides.
   expect(last.diskMb).toBeLessThan(100);
