@@ -1,7 +1,7 @@
 import type { Capabilities } from './capabilities.js';
 
 /** The capability that gives each of a session's WebSockets. */
-export const SOCKET_CAPABILITIES = { bidi: 'webSocketUrl', cdp: 'se:cdp', vnc: 'se:vnc' } as const;
+const SOCKET_CAPABILITIES = { bidi: 'webSocketUrl', cdp: 'se:cdp', vnc: 'se:vnc' } as const;
 
 export type SocketKind = keyof typeof SOCKET_CAPABILITIES;
 

@@ -11,7 +11,7 @@ export const newSessionRequest = (capabilities) =>
 const NEW_SESSION = newSessionRequest({ browserName: 'stub' });
 
 /** Each connection has a session of its own. Only a reply with the right status and bytes is counted. */
-export class Workload {
+class Workload {
   wrong = 0;
   #clients = [];
 

@@ -17,7 +17,7 @@ import type { NodeLinks } from './node-links.js';
 import { endingError, explainTimeout } from './start-errors.js';
 
 /** How many requests may wait in the grid, and how many events for a log that is down. */
-export const MAX_WAITING = 50_000;
+const MAX_WAITING = 50_000;
 
 export interface RequestOptions {
   readonly sessionRequestTimeoutMs: number;

@@ -4,7 +4,7 @@ import { and, assertEvent, assign, type StateValue, setup, stateIn } from 'xstat
 
 export type NodePhase = 'up' | 'quarantined' | 'draining' | 'removed' | 'unreachable' | 'lost' | 'gone';
 
-export interface SlotGroup {
+interface SlotGroup {
   readonly stereotype: Capabilities;
   readonly count: number;
 }

@@ -3,7 +3,7 @@ import type { Capabilities } from '@wdgrid/webdriver';
 import { and, assertEvent, assign, setup } from 'xstate';
 
 /** How many nodes a request is tried on. Like every rule here, it is part of the stored format. */
-export const MAX_START_ATTEMPTS = 3;
+const MAX_START_ATTEMPTS = 3;
 
 export type SessionPhase = 'queued' | 'starting' | 'running' | 'stopping' | 'ended';
 

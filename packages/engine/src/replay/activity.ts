@@ -7,7 +7,7 @@ const BUCKETS = 240;
 /** Every request is queued for a moment, which is no peak of the queue. */
 const MIN_PEAK_MS = 50;
 
-export interface Load {
+interface Load {
   readonly used: number;
   readonly queued: number;
 }

@@ -4,7 +4,7 @@ import { LogError, type LogRecord, type StoredSnapshot } from '../log/event-log.
 import { type GridSnapshot, GridState } from './grid-state.js';
 
 /** Covers events, snapshots and the rules that accept events. A new type of event needs no new version. */
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 
 /** What comes from outside is held to this, so that no event is too large for a store and blocks the rest. */
 export const MAX_EVENT_BYTES = 512 * 1024;

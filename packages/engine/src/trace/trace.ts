@@ -39,14 +39,14 @@ export interface Recording {
 }
 
 /** What a client posted to `se/event`. */
-export interface EventTrace extends TraceBase {
+interface EventTrace extends TraceBase {
   readonly kind: 'event';
   readonly eventType: string;
   readonly payload?: unknown;
 }
 
 /** Traces that were lost here. An empty `sessionId` stands for any session. */
-export interface GapTrace extends TraceBase {
+interface GapTrace extends TraceBase {
   readonly kind: 'gap';
   readonly dropped: number;
 }

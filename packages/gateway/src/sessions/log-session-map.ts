@@ -25,7 +25,7 @@ export function logSessionMap(grid: Grid): SessionMap {
 }
 
 /** With the further fields of Selenium Grid's Session. */
-export function describeSession(
+function describeSession(
   { state }: Grid,
   sessionId: string,
 ): MappedSession & { stereotype: unknown; start: string } {

@@ -10,7 +10,7 @@ import {
 import { invalidArgument } from '@wdgrid/webdriver';
 import type { Grid } from '../node.js';
 
-export const MAX_PAGE_SIZE = 1_000;
+const MAX_PAGE_SIZE = 1_000;
 
 export interface ListOptions {
   readonly filter: SessionFilter;

@@ -8,7 +8,7 @@ export function nodeStatuses(state: GridState): SeleniumNodeStatus[] {
     .map((node) => nodeStatus(state, node));
 }
 
-export function nodeStatus(state: GridState, node: GridNode): SeleniumNodeStatus {
+function nodeStatus(state: GridState, node: GridNode): SeleniumNodeStatus {
   return seleniumNodeStatus(node, availabilityOf(node), (slot) => {
     const session = state.sessions.get(node.occupants[slot] ?? '');
     const occupant = session && { ...session, since: session.startedAt ?? session.placement?.claimedAt ?? 0 };

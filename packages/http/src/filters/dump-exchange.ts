@@ -1,7 +1,7 @@
 import { type ChainableFilter, filter } from '../filter.js';
 import type { HttpMessage } from '../message/http-message.js';
 
-export type DumpLevel = 'trace' | 'debug' | 'info' | 'warn' | 'error';
+type DumpLevel = 'trace' | 'debug' | 'info' | 'warn' | 'error';
 
 /** What is needed of a pino logger. */
 export type DumpLogger = { isLevelEnabled(level: string): boolean } & {

@@ -1,0 +1,26 @@
+import { readFileSync } from 'node:fs';
+
+const { dependencies } = JSON.parse(readFileSync(new URL('package.json', import.meta.url), 'utf8'));
+
+export default {
+  ignoreBinaries: ['buf', 'chromedriver', 'flock', 'java', 'nginx', 'openssl', 'prlimit', 'script', 'tsx'],
+  workspaces: {
+    // The root repeats the workspaces' dependencies for the bundle, and a test holds the two lists equal.
+    '.': {
+      entry: ['examples/*.js', 'scripts/*.js'],
+      ignoreDependencies: ['turbo', ...Object.keys(dependencies)],
+    },
+    'packages/cli': { entry: ['src/index.ts', 'src/public.ts'] },
+    // It has the program Selenium Manager.
+    'packages/node-agent': {
+      entry: ['src/drivers/testing/*.js'],
+      ignoreDependencies: ['selenium-webdriver'],
+    },
+    // Generated code imports it.
+    proto: { ignoreDependencies: ['@grpc/grpc-js'] },
+    test: {
+      entry: ['**/*.{test,bench}.ts', 'bench/rig/*.js', 'clients/scripts/*.js'],
+      ignoreDependencies: ['tsx'],
+    },
+  },
+};
