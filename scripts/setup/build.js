@@ -6,8 +6,9 @@ import { ROOT, run } from './run.js';
 const modifiedAt = (file) => statSync(join(ROOT, file), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 export function build() {
-  // npm writes this file last, when an install is complete.
-  if (modifiedAt('node_modules/.package-lock.json') < modifiedAt('package-lock.json')) {
+  // npm writes this file last, when an install is complete. `prepare` runs before that.
+  const isStale = modifiedAt('node_modules/.package-lock.json') < modifiedAt('package-lock.json');
+  if (isStale && !['install', 'ci'].includes(process.env.npm_command ?? '')) {
     console.log('Installing dependencies');
     run(['npm', 'ci', '--include=dev', '--ignore-scripts', '--loglevel=error']);
   }

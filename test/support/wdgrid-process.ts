@@ -26,10 +26,10 @@ export class WdgridProcess {
   #args;
   #env;
 
-  constructor(args, env = {}) {
+  constructor(args, env = {}, bin = BIN) {
     this.#args = args;
     this.#env = env;
-    this.#child = spawn(process.execPath, [BIN, ...args], { env: { ...process.env, ...env } });
+    this.#child = spawn(process.execPath, [bin, ...args], { env: { ...process.env, ...env } });
     this.exited = once(this.#child, 'close').then(([code]) => code);
     createInterface(this.#child.stdout).on('line', (line) => {
       this.logs.push(line.startsWith('{') ? JSON.parse(line) : { msg: line });

@@ -1,0 +1,30 @@
+import { execFile } from 'node:child_process';
+import { cpSync, existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { ROOT } from './docs.js';
+import { scratchDir } from './scratch.js';
+
+/** Runs a program as from a new shell, which has none of the variables that npm and vitest set. */
+export async function runIn(cwd, [program, ...args], more = {}) {
+  const isOurs = ([name]) =>
+    /^(?:npm_(?!config_(?:registry|cache|userconfig))|NODE_ENV|VITEST|INIT_CWD)/.test(name);
+  const env = Object.fromEntries(Object.entries(process.env).filter((entry) => !isOurs(entry)));
+  const options = { cwd, env: { ...env, ...more }, timeout: 500_000, maxBuffer: 2 ** 26 };
+  const { stdout } = await promisify(execFile)(program, args, options).catch((error) => {
+    throw new Error(`${error.message}\n${error.stdout}`);
+  });
+  return stdout;
+}
+
+/** A new repository of the checkout's files as they are now, with nothing installed or built. */
+export async function freshClone() {
+  const dir = scratchDir();
+  const listed = await runIn(ROOT, ['git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard']);
+  for (const path of listed.split('\0'))
+    if (path && existsSync(join(ROOT, path))) cpSync(join(ROOT, path), join(dir, path));
+  const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid'];
+  for (const args of [['init'], ['add', '.'], [...author, 'commit', '-m', 'Copy']])
+    await runIn(dir, ['git', ...args]);
+  return dir;
+}
