@@ -5,7 +5,7 @@ export default defineConfig({
   ssr: { resolve: { conditions: ['wdgrid-source', 'node'] } },
   test: {
     include: ['{proto,packages/*}/src/**/*.test.ts', 'test/**/*.test.ts'],
-    exclude: ['test/clients/**'],
+    exclude: ['test/clients/**', 'test/deploy/**'],
     maxWorkers: 2,
     testTimeout: 120_000,
     hookTimeout: 120_000,

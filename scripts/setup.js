@@ -1,6 +1,7 @@
 // Prepares a checkout: `node scripts/setup.js STEP…`. It runs before anything is installed, so it uses
 // Node alone, and each step does nothing when its work is already done.
 import { build } from './setup/build.js';
+import { ensureDeployTools } from './setup/deploy-tools.js';
 import { ensureKafka } from './setup/jars.js';
 import { ensureClients, ensureSeleniumGrid } from './setup/peers.js';
 import { SetupError } from './setup/run.js';
@@ -12,6 +13,7 @@ const STEPS = new Map([
   ['chromium', ensureChromium],
   ['kafka', ensureKafka],
   ['clients', ensureClients],
+  ['deploy-tools', ensureDeployTools],
   ['selenium-grid', ensureSeleniumGrid],
 ]);
 

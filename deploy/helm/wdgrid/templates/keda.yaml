@@ -1,0 +1,34 @@
+{{- if .Values.keda.enabled }}
+{{- $name := include "wdgrid.name" . }}
+apiVersion: keda.sh/v1alpha1
+kind: TriggerAuthentication
+metadata:
+  name: {{ $name }}
+spec:
+  secretTargetRef:
+    {{- range list "username" "password" }}
+    - { parameter: {{ . }}, name: {{ include "wdgrid.secretName" $ | quote }}, key: {{ . }} }
+    {{- end }}
+{{- range $key, $given := .Values.pools }}
+{{- $pool := mergeOverwrite (deepCopy $.Values.poolDefaults) $given }}
+---
+apiVersion: keda.sh/v1alpha1
+kind: ScaledObject
+metadata:
+  name: {{ $name }}-agent-{{ $key }}
+spec:
+  scaleTargetRef:
+    name: {{ $name }}-agent-{{ $key }}
+  minReplicaCount: {{ $pool.minReplicas }}
+  maxReplicaCount: {{ $pool.maxReplicas }}
+  pollingInterval: 10
+  triggers:
+    - type: selenium-grid
+      authenticationRef:
+        name: {{ $name }}
+      metadata:
+        url: http://{{ $name }}.{{ $.Release.Namespace }}:4444/graphql
+        browserName: {{ required (printf "Set pools.%s.browserName" $key) $pool.browserName | quote }}
+        nodeMaxSessions: {{ $pool.maxSessions | quote }}
+{{- end }}
+{{- end }}

@@ -1,0 +1,94 @@
+import { describe, expect, test } from 'vitest';
+import { parseAllDocuments, stringify } from 'yaml';
+import { ensureDeployTools } from '../../scripts/setup/deploy-tools.js';
+import { runIn } from '../support/checkout.js';
+import { Client } from '../support/client.js';
+import { useKafka } from '../support/kafka.js';
+import { scratchFile } from '../support/scratch.js';
+import { containerOf, DEPLOY, expectToServe, PASSWORD } from './roles.js';
+
+const tools = ensureDeployTools();
+const CUSTOM = { 'keda.sh/v1alpha1': 'keda', 'monitoring.coreos.com/v1': 'prometheus-operator' };
+const credentials = { password: PASSWORD, registrationSecret: 'a-long-secret' };
+const VALUES = {
+  'one gateway on a volume': { credentials },
+  'everything, on Kafka': {
+    credentials,
+    gateway: { replicas: 2, env: [{ name: 'WDGRID_KAFKA_REPLICATION_FACTOR', value: '1' }] },
+    kafka: { brokers: ['kafka:9092', 'kafka:9092'] },
+    pools: { firefox: { image: 'mine', browserName: 'firefox', maxSessions: 2 } },
+    ingress: { enabled: true, host: 'grid.example', className: 'nginx', tlsSecret: 'tls' },
+    keda: { enabled: true },
+    serviceMonitor: { enabled: true },
+  },
+};
+
+const helm = (args, values) =>
+  runIn(DEPLOY, [
+    tools.helm,
+    ...args,
+    'helm/wdgrid',
+    '-f',
+    scratchFile('values.json', JSON.stringify(values)),
+  ]);
+const render = async (values) =>
+  parseAllDocuments(await helm(['template', 'grid'], values)).flatMap((document) => document.toJS() ?? []);
+
+function validate(objects) {
+  const file = scratchFile('all.yaml', objects.map((object) => stringify(object)).join('---\n'));
+  return runIn(DEPLOY, [tools.kubernetesValidate, '--strict', file]);
+}
+
+describe.each(Object.keys(VALUES))('%s', (name) => {
+  const kafka = useKafka();
+
+  test('passes helm lint, and renders objects that fit their schemas', async () => {
+    expect(await helm(['lint', '--strict'], VALUES[name])).toContain('0 chart(s) failed');
+    const objects = await render(VALUES[name]);
+    const builtIn = objects.filter(({ apiVersion }) => !CUSTOM[apiVersion]);
+    expect((await validate(builtIn)).match(/passed/g)).toHaveLength(builtIn.length);
+    await expect(validate([{ ...builtIn[0], colour: 'red' }])).rejects.toThrow('colour');
+
+    const validateCustom = ({ apiVersion, kind, ...rest }) => {
+      const script = `import { ${kind} } from '@kubernetes-models/${CUSTOM[apiVersion]}/${apiVersion}/${kind}';
+        new ${kind}(${JSON.stringify(rest)}).validate();`;
+      return runIn(tools.customSchemas, [process.execPath, '--input-type=module', '--eval', script]);
+    };
+    for (const object of objects.filter(({ apiVersion }) => CUSTOM[apiVersion])) {
+      await validateCustom(object);
+      await expect(validateCustom({ ...object, spec: 7 })).rejects.toThrow('must be object');
+    }
+  });
+
+  test("its pods' variables give a grid that serves, and passes their probes", async () => {
+    const objects = await render(VALUES[name]);
+    const { stringData } = objects.find(({ kind }) => kind === 'Secret');
+    const podOf = (target) =>
+      objects.find(({ metadata, spec }) => metadata.name === `grid-${target}` && spec.template).spec.template
+        .spec.containers[0];
+    const roleOf = (target) => {
+      const variableOf = ({ name, value, valueFrom }) => [
+        name,
+        value ?? stringData[valueFrom.secretKeyRef.key],
+      ];
+      return containerOf(target, Object.fromEntries(podOf(target).env.map(variableOf)));
+    };
+    const { gateway, agent } = await expectToServe({
+      ...{ gateway: roleOf('gateway'), agent: roleOf('agent-chromium') },
+      brokers: kafka.gridArgs()[1],
+    });
+    for (const [target, { url }] of Object.entries({ gateway, 'agent-chromium': agent })) {
+      const paths = Object.values(podOf(target)).flatMap((field) => field.httpGet?.path ?? []);
+      const replies = await Promise.all(paths.map((path) => new Client(url).get(path)));
+      expect(replies.map(({ status }) => status)).toEqual([200, 200]);
+    }
+  });
+});
+
+test('values that cannot work are refused with the reason', async () => {
+  await expect(render({})).rejects.toThrow('Set credentials.password');
+  await expect(render({ credentials, gateway: { replicas: 2 } })).rejects.toThrow('needs kafka.brokers');
+  expect((await render({ credentials: { existingSecret: 'mine' } })).map(({ kind }) => kind)).not.toContain(
+    'Secret',
+  );
+});

@@ -1,0 +1,63 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parseEnv } from 'node:util';
+import { expect, onTestFinished, test } from 'vitest';
+import { freePort } from '../../scripts/kafka/broker.js';
+import { CHROME } from '../support/browser.js';
+import { makeCertificate } from '../support/certificates.js';
+import { runIn } from '../support/checkout.js';
+import { basicAuth, Client } from '../support/client.js';
+import { readPage } from '../support/docs.js';
+import { startStandalone } from '../support/grids.js';
+import { scratchDir } from '../support/scratch.js';
+import { call, openSocket } from '../support/web-socket.js';
+import { DEPLOY, expectToServe, PASSWORD } from './roles.js';
+
+test('the systemd units pass its checker, and their commands give a grid that serves', async () => {
+  const units = ['gateway', 'agent'].map((role) => `systemd/wdgrid-${role}.service`);
+  expect(await runIn(DEPLOY, ['sh', '-c', 'systemd-analyze verify "$@" 2>&1', 'sh', ...units])).toBe('');
+
+  const env = parseEnv(readPage('deploy/systemd/wdgrid.env').replaceAll(/=$/gm, `=${PASSWORD}`));
+  const [gateway, agent] = units.map((unit) => ({
+    args: /^ExecStart=.* wdgrid (.*)/m.exec(readPage(`deploy/${unit}`))[1].split(' '),
+    env,
+  }));
+  await expectToServe({ gateway, agent });
+});
+
+test.each([
+  ['nginx/wdgrid.conf', 'https', '/grid'],
+  ['compose/proxy.conf', 'http', ''],
+])('a BiDi session and the console work through %s', async (file, scheme, prefix) => {
+  const [dir, port] = [scratchDir(), await freePort()];
+  const grid = await startStandalone([
+    '--username',
+    'ci',
+    '--password',
+    PASSWORD,
+    ...(prefix ? ['--sub-path', prefix] : []),
+  ]);
+  const { pem: ca } = makeCertificate(dir);
+  const site = readPage(`deploy/${file}`)
+    .replace(/server \S+:4444/, `server ${new URL(grid.url).host}`)
+    .replace(/listen \d+/, `listen 127.0.0.1:${port}`)
+    .replaceAll('/etc/wdgrid/tls', dir);
+  const folders = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (name) => `${name}_temp_path ${name};`,
+  );
+  const frame = `daemon off; master_process off; pid pid; events {} http { access_log off; ${folders.join(' ')}\n${site} }`;
+  writeFileSync(join(dir, 'nginx.conf'), frame);
+  const nginx = spawn('nginx', ['-p', dir, '-c', 'nginx.conf', '-e', 'stderr'], { stdio: 'inherit' });
+  onTestFinished(() => nginx.kill() && once(nginx, 'close'));
+
+  const url = `${scheme}://127.0.0.1:${port}${prefix}`;
+  const client = new Client(url, { ca, headers: basicAuth('ci', PASSWORD) });
+  await expect.poll(async () => (await client.get('/ui/')).status).toBe(200);
+  const { sessionId, capabilities } = (await client.requestSession({ ...CHROME, webSocketUrl: true })).value;
+  expect(capabilities.webSocketUrl).toContain(`${url.replace('http', 'ws')}/session/${sessionId}/`);
+  const socket = await openSocket(capabilities.webSocketUrl, { ca });
+  expect((await call(socket, 'browsingContext.getTree')).contexts).toHaveLength(1);
+  expect((await client.quit(sessionId)).status).toBe(200);
+});
