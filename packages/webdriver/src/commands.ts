@@ -89,3 +89,7 @@ export function commandName(method: string, path: string): string | undefined {
   const template = () => command.replace(VARIABLE, '$1/*').replace(SECOND_VARIABLE, '/$1/*');
   return NAMES.get(`${method} ${command}`) ?? NAMES.get(`${method} ${template()}`);
 }
+
+export function isQuit({ method, path }: { readonly method: string; readonly path: string }): boolean {
+  return method === 'DELETE' && /^\/session\/[^/]+\/?$/.test(path);
+}

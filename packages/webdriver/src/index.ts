@@ -1,6 +1,6 @@
 export { MAX_JSON_VALUES, parseBoundedJson } from './bounded-json.js';
 export { type Capabilities, isJsonObject, isTrue, omit, textOf } from './capabilities.js';
-export { commandName, commandPath } from './commands.js';
+export { commandName, commandPath, isQuit } from './commands.js';
 export { describeBrowser, explainNoMatch } from './describe.js';
 export {
   checkCommandPath,

@@ -8,9 +8,9 @@ import type {
   StartSession,
   StopSession,
 } from '@wdgrid/proto';
-import { isJsonObject, isSessionId, mapSocketUrls, socketPath, textOf } from '@wdgrid/webdriver';
+import { isJsonObject, isQuit, isSessionId, mapSocketUrls, socketPath, textOf } from '@wdgrid/webdriver';
 import type { Grid, Node } from '../node.js';
-import { HttpPeer, isQuit, type JsonReply } from './http-peer.js';
+import { HttpPeer, type JsonReply } from './http-peer.js';
 
 const START_LIMIT_MS = 15 * 60_000;
 const ASK_LIMIT_MS = 5_000;

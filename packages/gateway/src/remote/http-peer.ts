@@ -61,7 +61,3 @@ export class HttpPeer {
     return this.#client.close();
   }
 }
-
-export function isQuit({ method, path }: HttpRequest): boolean {
-  return method === 'DELETE' && /^\/session\/[^/]+\/?$/.test(path);
-}

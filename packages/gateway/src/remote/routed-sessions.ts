@@ -1,6 +1,7 @@
+import { isQuit } from '@wdgrid/webdriver';
 import type { Node } from '../node.js';
 import type { SessionMap } from '../sessions/interfaces.js';
-import { HttpPeer, isQuit } from './http-peer.js';
+import { HttpPeer } from './http-peer.js';
 
 const MAX_PEERS = 10_000;
 

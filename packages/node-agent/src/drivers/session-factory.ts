@@ -58,7 +58,3 @@ export interface SlotPool {
   /** Called when the node has stopped. */
   close?(): Promise<void>;
 }
-
-export function isQuit({ method, path }: HttpRequest): boolean {
-  return method === 'DELETE' && /^\/session\/[^/]+\/?$/.test(path);
-}

@@ -14,9 +14,15 @@ import {
   type StartSession,
   type StopSession,
 } from '@wdgrid/proto';
-import { type Capabilities, explainNoMatch, redactCapabilities, WebDriverError } from '@wdgrid/webdriver';
+import {
+  type Capabilities,
+  explainNoMatch,
+  isQuit,
+  redactCapabilities,
+  WebDriverError,
+} from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
-import { isQuit, type SlotPool } from '../drivers/session-factory.js';
+import type { SlotPool } from '../drivers/session-factory.js';
 import { messageOf } from '../message-of.js';
 import type { Clock } from './clock.js';
 import { Quarantine } from './quarantine.js';
