@@ -34,6 +34,8 @@ export class EndpointSession implements ActiveSession {
   /** A relay's endpoint outlives the session, and would leave its hung commands open. */
   readonly #stopped = new AbortController();
   #isOver = false;
+  /** The client's own quit, once it is on its way. */
+  #quit: Promise<unknown> | undefined;
 
   constructor(options: EndpointSessionOptions) {
     this.#options = options;
@@ -56,10 +58,14 @@ export class EndpointSession implements ActiveSession {
     const { intercepted } = this.#options;
     if (intercepted && MAY_BE_INTERCEPTED.test(request.path) && intercepted.matches(request))
       return intercepted.execute(request);
-    if (isQuit(request)) this.#isOver = true;
-    const reply = await this.#options.endpoint.execute(
+    const replied = this.#options.endpoint.execute(
       request.setAttribute(CUT_OFF_ATTRIBUTE, this.#stopped.signal),
     );
+    if (isQuit(request)) {
+      this.#isOver = true;
+      this.#quit = replied.catch(() => {});
+    }
+    const reply = await replied;
     checkReply(request, reply);
     if (reply.status === 404 && reply.content instanceof Uint8Array) {
       // A driver that outlives its browser says so only when it is next asked.
@@ -81,6 +87,12 @@ export class EndpointSession implements ActiveSession {
 
   async stop(): Promise<void> {
     const { endpoint, quitLimitMs, cleanUp } = this.#options;
+    if (this.#quit) {
+      // Cut off, it might never reach the endpoint, which would keep the session.
+      const limit = setTimeout(() => this.#stopped.abort(STOPPED), quitLimitMs);
+      await this.#quit;
+      clearTimeout(limit);
+    }
     this.#stopped.abort(STOPPED);
     if (!this.#isOver) {
       this.#isOver = true;
