@@ -105,7 +105,7 @@ describe('a node that is registered by its URI', () => {
       `${gateway.url.replace('http', 'ws')}/session/${sessionId}/se/bidi`,
     );
     await gateway.end('SIGKILL');
-    await gateway.restart();
+    const successor = await gateway.restart();
     await register();
     expect(String(await ask(await openSocket(capabilities.webSocketUrl), 'hello'))).toBe('hello');
 
@@ -115,6 +115,7 @@ describe('a node that is registered by its URI', () => {
     expect(await client.nodes()).toEqual([]);
     await register();
     expect(await client.nodes()).toMatchObject([{ id: 'far', maxSessions: 2, availability: 'UP' }]);
+    expect(await successor.end('SIGTERM')).toBe(0);
   });
 
   test('is polled for the sessions that ended there, and for its own end', async () => {

@@ -20,12 +20,13 @@ export class PolledNodes {
   readonly #grid: Grid;
   readonly #secret: string | undefined;
   readonly #pollers = new Map<string, Poller>();
+  readonly #unsubscribe: () => void;
 
   constructor(grid: Grid, secret: string | undefined) {
     this.#grid = grid;
     this.#secret = secret;
     for (const node of grid.state.nodes.live()) this.#follow(node);
-    grid.subscribe(({ nodes }) => {
+    this.#unsubscribe = grid.subscribe(({ nodes }) => {
       for (const { after } of nodes) this.#follow(after);
     });
   }
@@ -51,6 +52,8 @@ export class PolledNodes {
   }
 
   close(): void {
+    // Or the events of letting go would start the pollers again.
+    this.#unsubscribe();
     for (const nodeId of this.#pollers.keys()) this.#stop(nodeId);
   }
 
