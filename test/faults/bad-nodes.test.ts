@@ -67,7 +67,7 @@ test('a node that is slow to start browsers, and then frozen, holds up neither o
   await expect.poll(() => [bad.starts.length, good.sessions.size]).toEqual([4, 4]);
   badAgent.signal('SIGSTOP');
 
-  await client.quit([...good.sessions][0]);
+  await client.quit(await Promise.race(requests));
   await client.newSession();
   // The link's own time-out, which a wait for the node would have outlasted, has yet to strike.
   expect(await availabilities(client)).toEqual(['UP', 'UP']);

@@ -65,7 +65,7 @@ test('under long load with churn, memory, descriptors, timers and disk level off
   // The idle limit ends the sessions that were granted just as their clients left.
   const nodeArgs = [...driver.nodeArgs(SLOTS), '--session-timeout', '2'];
   const steady = await startAgent(gateway, nodeArgs, WATCHED);
-  const client = new Client(gateway.url, { agent: new Agent({ keepAlive: true }) });
+  const client = new Client(gateway.url, { pool: new Agent({ keepAlive: true }) });
   const [address, history] = [gateway.agentAddress, []];
   let [begun, completed] = [0, 0];
 

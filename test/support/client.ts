@@ -5,8 +5,8 @@ import { buffer } from 'node:stream/consumers';
 
 /** A bare WebDriver client. It sends paths as given, has no time-out and never retries. */
 export class Client {
-  constructor(url, { headers = {}, ca, agent = false } = {}) {
-    this.agent = agent;
+  constructor(url, { headers = {}, ca, pool = false } = {}) {
+    this.pool = pool;
     this.url = url;
     this.headers = headers;
     this.ca = ca;
@@ -21,7 +21,7 @@ export class Client {
       port,
       method,
       signal,
-      agent: this.agent,
+      agent: this.pool,
       ca: this.ca,
       path: pathname.replace(/\/$/, '') + path,
     };
