@@ -16,6 +16,17 @@ async function startTwoNodes(gatewayArgs = []) {
   return { bad, good, badAgent, gateway, client: new Client(gateway.url) };
 }
 
+async function startOverCable() {
+  const gateway = await startGateway();
+  const cable = await Cable.to(gateway.agentAddress);
+  const agent = await startAgent(gateway, [
+    '--gateway',
+    cable.address,
+    ...(await StubDriver.start()).nodeArgs(1),
+  ]);
+  return { cable, agent, client: new Client(gateway.url) };
+}
+
 const availabilities = async (client) => (await client.nodes()).map((node) => node.availability);
 
 test('a node on which starts keep failing is quarantined, shown so, and tried again, and no request pays', async () => {
@@ -77,14 +88,7 @@ test('a node that is slow to start browsers, and then frozen, holds up neither o
 });
 
 test('a node that restarts while its old link still looks alive appears once', async () => {
-  const gateway = await startGateway();
-  const cable = await Cable.to(gateway.agentAddress);
-  const agent = await startAgent(gateway, [
-    '--gateway',
-    cable.address,
-    ...(await StubDriver.start()).nodeArgs(1),
-  ]);
-  const client = new Client(gateway.url);
+  const { cable, agent, client } = await startOverCable();
   await client.newSession();
   cable.silence();
   await agent.end('SIGKILL');
@@ -95,14 +99,7 @@ test('a node that restarts while its old link still looks alive appears once', a
 });
 
 test('a link that goes silent without closing is noticed and made again', async () => {
-  const gateway = await startGateway();
-  const cable = await Cable.to(gateway.agentAddress);
-  const agent = await startAgent(gateway, [
-    '--gateway',
-    cable.address,
-    ...(await StubDriver.start()).nodeArgs(1),
-  ]);
-  const client = new Client(gateway.url);
+  const { cable, agent, client } = await startOverCable();
   const sessionId = await client.newSession();
 
   cable.silence();
