@@ -7,7 +7,7 @@ import { addPluginCommands, extractFlag } from './commands/plugin-commands.js';
 import { addReplayCommand } from './commands/replay-command.js';
 import { addServeCommands, withSeleniumFlags } from './commands/serve-commands.js';
 import { VERSION } from './installation.js';
-import { printable } from './logger.js';
+import { printable } from './terminal.js';
 import { UsageError } from './usage-error.js';
 
 /** Runs a command line and returns its exit code. Only a bug gets out as an exception. */

@@ -1,5 +1,6 @@
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import type { Config } from './config/settings.js';
+import { printable } from './terminal.js';
 
 /** What is kept while the output cannot be written. Later lines are dropped. */
 const MAX_UNWRITTEN_BYTES = 1024 * 1024;
@@ -32,9 +33,4 @@ export async function createLogger({
       ...colours,
     }),
   );
-}
-
-/** One line that a terminal will not take for commands. */
-export function printable(text: string): string {
-  return text.replaceAll(/\s*[\r\n]+\s*/g, ' ').replaceAll(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\uFFFD');
 }

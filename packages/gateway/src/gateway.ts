@@ -1,15 +1,15 @@
 import type { History, TraceWriter } from '@wdgrid/engine';
 import type { Logger } from 'pino';
+import { PolledNodes } from './by-uri/polled-nodes.js';
+import { RoutedSessions } from './by-uri/routed-sessions.js';
 import { Commands } from './commands/commands.js';
-import { LiveFeed } from './console/live-feed.js';
+import type { Grid } from './grid.js';
 import { Metrics } from './metrics.js';
-import type { Grid } from './node.js';
-import { PolledNodes } from './remote/polled-nodes.js';
-import { RoutedSessions } from './remote/routed-sessions.js';
 import type { Distributor, SessionMap } from './sessions/interfaces.js';
 import { logSessionMap } from './sessions/log-session-map.js';
 import { Sessions } from './sessions/sessions.js';
 import { HistoryReader } from './views/history-reader.js';
+import { LiveFeed } from './views/live-feed.js';
 import { nodeStatuses } from './views/selenium-views.js';
 
 export interface GatewayOptions {
@@ -26,7 +26,7 @@ export interface GatewayOptions {
   readonly logger: Logger;
 }
 
-/** What a gateway's doors share. */
+/** What a gateway's HTTP routes and gRPC services share. */
 export interface Gateway extends GatewayOptions {
   readonly sessions: Sessions;
   readonly sessionMap: SessionMap;

@@ -1,4 +1,4 @@
 export { createGateway, engineDistributor, type Gateway } from './gateway.js';
-export type { Grid, Node } from './node.js';
+export type { Grid, Node } from './grid.js';
 export { gatewayRoutes } from './routes/gateway-routes.js';
-export type { Publish } from './routes/new-session.js';
+export type { Publish } from './sessions/publish.js';

@@ -3,7 +3,7 @@ import { Contents, HttpResponse } from '@wdgrid/http';
 import { END_REASONS } from '@wdgrid/proto';
 import { type Capabilities, textOf } from '@wdgrid/webdriver';
 import { Counter, exponentialBuckets, Gauge, Histogram, Registry } from 'prom-client';
-import type { Grid } from './node.js';
+import type { Grid } from './grid.js';
 import { slotUse } from './views/overview.js';
 import { queued } from './views/selenium-views.js';
 

@@ -5,10 +5,9 @@ import { describeBrowser, isJsonObject } from '@wdgrid/webdriver';
 import type { Command } from 'commander';
 import { addFlags } from '../config/flags.js';
 import { loadConfig } from '../config/load-config.js';
-import { printable } from '../logger.js';
+import { GridApi } from '../grid-api.js';
+import { printable, table } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
-import { GridApi } from './grid-api.js';
-import { table } from './table.js';
 
 /** The grid answered, and the answer is no. A failure to ask is 1. */
 const NO = 2;

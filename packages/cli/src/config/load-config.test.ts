@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { greedySlotSelector } from '@wdgrid/engine';
 import { Command } from 'commander';
 import { expect, onTestFinished, test } from 'vitest';
+import { gatewayAddressesOf, grpcPortOf } from './addresses.js';
 import { addFlags } from './flags.js';
-import { gatewayAddressesOf, grpcPortOf } from './grpc-addresses.js';
 import { loadConfig } from './load-config.js';
 
 function file(content) {

@@ -13,7 +13,7 @@ import {
   type TraceQuery,
 } from '@wdgrid/engine';
 import { Contents, HttpRequest } from '@wdgrid/http';
-import type { GridApi } from '../commands/grid-api.js';
+import type { GridApi } from '../grid-api.js';
 import { messageOf } from '../usage-error.js';
 
 const PATH = '/wdgrid/history';

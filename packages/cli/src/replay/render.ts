@@ -1,7 +1,6 @@
 import type { Story, TimelineEntry, Trace, Transition } from '@wdgrid/engine';
 import { describeEnding } from '@wdgrid/proto';
-import { table } from '../commands/table.js';
-import { printable } from '../logger.js';
+import { printable, table } from '../terminal.js';
 
 const stamp = (time: number | string) => new Date(time).toISOString();
 const clock = (time: number | string) => stamp(time).slice(11, -1);

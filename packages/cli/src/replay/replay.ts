@@ -18,8 +18,8 @@ import {
   tellStory,
 } from '@wdgrid/engine';
 import { quoted } from '@wdgrid/webdriver';
-import type { GridApi } from '../commands/grid-api.js';
-import { printable } from '../logger.js';
+import type { GridApi } from '../grid-api.js';
+import { printable } from '../terminal.js';
 import { UsageError } from '../usage-error.js';
 import type { Output } from './output.js';
 import { renderEntry, renderStory } from './render.js';

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { CommandTrace, Recording, Story } from '@wdgrid/engine';
 import { Contents, HttpRequest } from '@wdgrid/http';
 import { type Capabilities, isJsonObject, omit } from '@wdgrid/webdriver';
-import type { GridApi } from '../commands/grid-api.js';
+import type { GridApi } from '../grid-api.js';
 import { UsageError } from '../usage-error.js';
 import { IdMap } from './id-map.js';
 

@@ -1,15 +1,13 @@
 import { systemClock, within } from '@wdgrid/engine';
 import { nodeRoutes } from '@wdgrid/node-agent';
 import { GatewayDirectory } from '@wdgrid/node-agent/link';
-
-import { gatewayAddressesOf } from '../config/grpc-addresses.js';
-
-import { guard } from '../doors/guard.js';
-import { openDoor } from '../doors/open-door.js';
-import { linkSecurityOf } from '../doors/tls.js';
+import { gatewayAddressesOf } from '../config/addresses.js';
+import { guard } from '../listeners/guard.js';
+import { openHttp } from '../listeners/open-http.js';
+import { Resources, type Service, type Setup } from '../service.js';
 import { UsageError } from '../usage-error.js';
+import { linkSecurityOf } from './link-security.js';
 import { drainNode, openNode } from './open-node.js';
-import { Resources, type Service, type Setup } from './service.js';
 
 const OPEN_PATHS = ['/status', '/readyz', '/se/grid/node/status'];
 
@@ -18,7 +16,7 @@ export function runAgent(setup: Setup): Promise<Service> {
   return Resources.during(async (resources) => {
     const { config } = setup;
     const security = await linkSecurityOf(config);
-    const { door, url, access, publicUrls } = await openDoor(config, 'agent', setup.logger, resources);
+    const { httpPort, url, access, publicUrls } = await openHttp(config, 'agent', setup.logger, resources);
     const node = await openNode(setup, url, resources);
     const logger = setup.logger.child({ nodeId: node.description.nodeId });
 
@@ -50,7 +48,7 @@ export function runAgent(setup: Setup): Promise<Service> {
       publish: publicUrls.publish,
       isRegistered: () => gateways.isLinked,
     });
-    door.open(guard(routes, { ...setup, access, prefixes: [], openPaths: OPEN_PATHS, logger }));
+    httpPort.open(guard(routes, { ...setup, access, prefixes: [], openPaths: OPEN_PATHS, logger }));
     logger.info({ url }, `Agent is ready at ${url}`);
     if (seeds.length === 0) logger.warn('No --gateway was given, so this agent serves only its own port');
 

@@ -4,8 +4,8 @@ import { equip, LocalNode } from '@wdgrid/node-agent';
 import { nodePools } from '../plugins/plugin-pools.js';
 import { blaming, wrapped } from '../plugins/plugin-wiring.js';
 import type { Distributor, Node } from '../plugins/types.js';
+import type { Resources, Setup } from '../service.js';
 import { identityOf, timeLimitsOf } from './open-node.js';
-import type { Resources, Setup } from './service.js';
 
 /** The engine's distributor within the plugins' wrappers, with the plugins' nodes added. */
 export async function openDistributor(

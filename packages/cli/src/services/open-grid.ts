@@ -4,8 +4,8 @@ import type { Grid, Node } from '@wdgrid/gateway';
 import type { GatewayJoined } from '@wdgrid/proto';
 import type { Config } from '../config/settings.js';
 import { policyOf } from '../plugins/plugin-wiring.js';
+import { aborted, type Resources, type Setup } from '../service.js';
 import { openLog } from './open-log.js';
-import { aborted, type Resources, type Setup } from './service.js';
 
 const CLUSTER_SHUTDOWN_DELAY = 3;
 

@@ -10,10 +10,10 @@ import {
 } from '@wdgrid/engine';
 import type { KafkaAccess } from '@wdgrid/engine/kafka';
 import type { Logger } from 'pino';
+import { dataDirOf } from '../config/data-dir.js';
+import { readKeyPair, readPem } from '../config/pem-files.js';
 import type { Config } from '../config/settings.js';
-import { readKeyPair, readPem } from '../doors/tls.js';
 import { messageOf, UsageError } from '../usage-error.js';
-import { dataDirOf } from './data-dir.js';
 
 const retentionOf = (days: number, megabytes: number) => ({
   maxAgeMs: days * 86_400_000,

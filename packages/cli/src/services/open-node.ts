@@ -3,14 +3,14 @@ import { systemClock } from '@wdgrid/engine';
 import { createSlotPools, equip, LocalNode, watchHealth } from '@wdgrid/node-agent';
 import { describeBrowser } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
+import { dataDirOf } from '../config/data-dir.js';
 import type { Config } from '../config/settings.js';
 import { VERSION } from '../installation.js';
 import { pluginPools } from '../plugins/plugin-pools.js';
 import { blaming } from '../plugins/plugin-wiring.js';
-import { dataDirOf } from './data-dir.js';
+import { aborted, type Resources, type Setup } from '../service.js';
 import { driverOptionsOf } from './driver-options.js';
 import { claimNodeFolder } from './node-folder.js';
-import { aborted, type Resources, type Setup } from './service.js';
 
 /** Finds this machine's browsers and builds the node that offers them. */
 export async function openNode(

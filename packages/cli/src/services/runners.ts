@@ -1,4 +1,4 @@
-import type { Service, Setup } from './service.js';
+import type { Service, Setup } from '../service.js';
 
 export type ServerRole = 'standalone' | 'gateway' | 'agent';
 

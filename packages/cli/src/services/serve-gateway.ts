@@ -1,27 +1,27 @@
 import { createGateway, type Gateway, type Grid, gatewayRoutes } from '@wdgrid/gateway';
 import type { HttpRequest } from '@wdgrid/http';
-import { guard } from '../doors/guard.js';
-import type { Entrance } from '../doors/open-door.js';
 import { CONSOLE_DIR, VERSION } from '../installation.js';
+import { guard } from '../listeners/guard.js';
+import type { HttpListener } from '../listeners/open-http.js';
 import { wrapped } from '../plugins/plugin-wiring.js';
+import type { Resources, Setup } from '../service.js';
 import { openDistributor } from './open-distributor.js';
 import { openHistory, openTraces } from './open-log.js';
-import type { Resources, Setup } from './service.js';
 
 export interface ServeGatewayOptions {
   readonly grid: Grid;
-  readonly entrance: Entrance;
+  readonly http: HttpListener;
   readonly role: 'Router' | 'Standalone';
 }
 
 /** Opens the HTTP port of a grid to its clients. */
 export async function serveGateway(
   setup: Setup,
-  { grid, entrance, role }: ServeGatewayOptions,
+  { grid, http, role }: ServeGatewayOptions,
   resources: Resources,
 ): Promise<Gateway> {
   const { config, plugins, logger } = setup;
-  const { door, url, access, publicUrls } = entrance;
+  const { httpPort, url, access, publicUrls } = http;
   const traces = await openTraces(config, logger);
   resources.add(() => traces?.close());
   const history = await openHistory(config);
@@ -44,9 +44,9 @@ export async function serveGateway(
     publish: publicUrls.publish,
     publicUrl: publicUrls.of,
     console: config.disableUi ? undefined : { assetsDir: CONSOLE_DIR, basePath },
-    isStopping: () => door.isClosing,
+    isStopping: () => httpPort.isClosing,
   });
   const prefixes = ['/wd/hub', ...(subPath ? [subPath, `${subPath}/wd/hub`] : [])];
-  door.open(guard(routes, { ...setup, access, prefixes, openPaths: ['/readyz'] }));
+  httpPort.open(guard(routes, { ...setup, access, prefixes, openPaths: ['/readyz'] }));
   return gateway;
 }

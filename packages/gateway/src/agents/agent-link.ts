@@ -10,7 +10,7 @@ import {
   type NodeStatus,
 } from '@wdgrid/proto';
 import type { Logger } from 'pino';
-import type { Grid } from '../node.js';
+import type { Grid } from '../grid.js';
 import { ExchangeClient } from './exchange-client.js';
 import { RemoteNode } from './remote-node.js';
 

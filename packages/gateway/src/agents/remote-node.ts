@@ -17,7 +17,7 @@ import {
   parseBoundedJson,
   redactText,
 } from '@wdgrid/webdriver';
-import type { Node } from '../node.js';
+import type { Node } from '../grid.js';
 import type { ExchangeClient } from './exchange-client.js';
 
 /** Each report may become an event, and one agent must not fill everyone's log. */

@@ -1,9 +1,9 @@
 import type { TraceWriter } from '@wdgrid/engine';
 import { type HttpRequest, type HttpResponse, jsonResponse, passOn } from '@wdgrid/http';
 import { checkCommandPath, gridOptions, WebDriverError } from '@wdgrid/webdriver';
+import type { RoutedSessions } from '../by-uri/routed-sessions.js';
+import type { Grid } from '../grid.js';
 import type { Metrics } from '../metrics.js';
-import type { Grid } from '../node.js';
-import type { RoutedSessions } from '../remote/routed-sessions.js';
 import type { SessionMap } from '../sessions/interfaces.js';
 import { holdForRecording, traceOf } from './trace-command.js';
 
@@ -17,7 +17,7 @@ export interface CommandsOptions {
   readonly traces: TraceWriter | undefined;
 }
 
-/** The one path of a session's commands, from whichever door. The control log plays no part. */
+/** The one path of a session's commands, over HTTP or gRPC. The control log plays no part. */
 export class Commands {
   readonly #options: CommandsOptions;
 

@@ -17,9 +17,9 @@ import {
   WebDriverError,
 } from '@wdgrid/webdriver';
 import type { Gateway } from '../gateway.js';
-import type { Publish } from '../routes/new-session.js';
-import { readiness } from '../routes/status.js';
+import type { Publish } from '../sessions/publish.js';
 import { listSessions } from '../views/list-sessions.js';
+import { readiness } from '../views/readiness.js';
 import { queued } from '../views/selenium-views.js';
 import { logEntry, nodeInfo, sessionInfo, traceEntry } from './messages.js';
 import { StatusError, statusOf } from './statuses.js';

@@ -1,6 +1,6 @@
 import { type Filter, HttpResponse, jsonResponse, type Routable, Route } from '@wdgrid/http';
+import { parseRegistration } from '../by-uri/registration.js';
 import type { Gateway } from '../gateway.js';
-import { parseRegistration } from '../remote/registration.js';
 import { queued } from '../views/selenium-views.js';
 import { readJson } from './read-json.js';
 

@@ -6,11 +6,12 @@ import {
   Route,
   textResponse,
 } from '@wdgrid/http';
-import { type ConsoleOptions, consoleRoutes } from '../console/console-routes.js';
 import type { Gateway } from '../gateway.js';
+import type { Publish } from '../sessions/publish.js';
+import { type ConsoleOptions, consoleRoutes } from './console-routes.js';
 import { distributorRoutes } from './distributor-routes.js';
 import { historyRoutes } from './history-routes.js';
-import { newSession, type Publish } from './new-session.js';
+import { newSession } from './new-session.js';
 import { sessionCommand } from './session-command.js';
 import { sessionMapRoutes } from './session-map-routes.js';
 import { status } from './status.js';
@@ -46,7 +47,7 @@ export function gatewayRoutes(gateway: Gateway, options: GatewayRouteOptions): R
     // Loaded at the first query, since most grids never get one.
     Route.post('/graphql').to(
       () => async (request) =>
-        (await import('../graphql/answer.js')).answer(request, gateway, publicUrl(request)),
+        (await import('./graphql/answer.js')).answer(request, gateway, publicUrl(request)),
     ),
     Route.options('/graphql').to(() => () => new HttpResponse(200)),
     distributorRoutes(gateway, requireSecret),

@@ -1,15 +1,8 @@
 import { Readable } from 'node:stream';
 import { type LogRecord, recordLine, type Trace } from '@wdgrid/engine';
-import { Contents, type HttpRequest, HttpResponse, jsonResponse, type Routable, Route } from '@wdgrid/http';
-import { invalidArgument, quoted } from '@wdgrid/webdriver';
+import { Contents, HttpResponse, jsonResponse, type Routable, Route } from '@wdgrid/http';
 import type { Gateway } from '../gateway.js';
-
-export function numberIn({ query }: HttpRequest, name: string): number | undefined {
-  const text = query.get(name);
-  if (text === null) return undefined;
-  if (/^\d{1,16}$/.test(text)) return Number(text);
-  throw invalidArgument(`${name} must be a whole number, not ${quoted(text)}`);
-}
+import { numberIn } from './query.js';
 
 /** The stored history as it is, for `wdgrid replay --url`. */
 export function historyRoutes({ grid, reader }: Gateway): Routable {

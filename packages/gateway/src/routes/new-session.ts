@@ -1,15 +1,8 @@
 import { type HttpHandler, type HttpRequest, jsonResponse } from '@wdgrid/http';
-import { type Capabilities, MAX_NEW_SESSION_BYTES, notCreated, parseNewSession } from '@wdgrid/webdriver';
+import { MAX_NEW_SESSION_BYTES, notCreated, parseNewSession } from '@wdgrid/webdriver';
+import type { Publish } from '../sessions/publish.js';
 import type { Sessions } from '../sessions/sessions.js';
 import { readJson } from './read-json.js';
-
-/** Completes the addresses of a new session's WebSockets. `remoteUrl` is where the client says that the grid is. */
-export type Publish = (
-  request: HttpRequest,
-  sessionId: string,
-  capabilities: Capabilities,
-  remoteUrl?: unknown,
-) => Capabilities;
 
 /** A request is held whole until it is served, and with extensions each runs to tens of megabytes. */
 const MAX_HELD_BYTES = 1024 * 1024 * 1024;

@@ -1,8 +1,8 @@
 import { holdsSlot } from '@wdgrid/engine';
 import { type HttpHandler, HttpResponse, jsonResponse, type Routable, Route } from '@wdgrid/http';
 import { invalidArgument, isJsonObject, isSessionId, redactCapabilities } from '@wdgrid/webdriver';
+import { parsePeerUri } from '../by-uri/http-peer.js';
 import type { Gateway } from '../gateway.js';
-import { parsePeerUri } from '../remote/http-peer.js';
 import { readJson } from './read-json.js';
 
 /** Selenium Grid's session map: where each session's commands go. */

@@ -1,7 +1,7 @@
 import { holdsSlot, stereotypeOf } from '@wdgrid/engine';
 import { describeMissingSession } from '@wdgrid/proto';
 import { invalidArgument, NoSuchSessionError } from '@wdgrid/webdriver';
-import type { Grid } from '../node.js';
+import type { Grid } from '../grid.js';
 import type { MappedSession, SessionMap } from './interfaces.js';
 
 /** The session map as a view of the log, in which the grid's own sessions already are. */

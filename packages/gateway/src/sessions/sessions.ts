@@ -1,6 +1,6 @@
 import { notCreated, redactCapabilities, WebDriverError } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
-import type { Grid } from '../node.js';
+import type { Grid } from '../grid.js';
 import type { CreatedSession, Distributor, NewSessionRequest, SessionMap } from './interfaces.js';
 
 export interface SessionsOptions {
@@ -10,7 +10,7 @@ export interface SessionsOptions {
   readonly logger: Logger;
 }
 
-/** The one way to a new session, from whichever door. It keeps the session map told. */
+/** The one way to a new session, over HTTP or gRPC. It keeps the session map told. */
 export class Sessions {
   readonly #options: SessionsOptions;
 

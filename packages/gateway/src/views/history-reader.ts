@@ -8,7 +8,7 @@ import {
 } from '@wdgrid/engine';
 import { describeMissingSession } from '@wdgrid/proto';
 import { WebDriverError } from '@wdgrid/webdriver';
-import type { Grid } from '../node.js';
+import type { Grid } from '../grid.js';
 
 /** Each holds a state of its own. */
 const MAX_AT_ONCE = 4;

@@ -8,7 +8,7 @@ import {
   summarise,
 } from '@wdgrid/engine';
 import { invalidArgument } from '@wdgrid/webdriver';
-import type { Grid } from '../node.js';
+import type { Grid } from '../grid.js';
 
 const MAX_PAGE_SIZE = 1_000;
 

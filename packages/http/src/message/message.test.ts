@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
 import { Contents, ContentTooLargeError, HttpRequest, HttpResponse } from '../index.js';
-import { endToEndHeaders } from './end-to-end-headers.js';
+import { endToEndHeaders } from '../proxy/end-to-end-headers.js';
 
 test('headers have any case and several values, and setters return the message', () => {
   const response = new HttpResponse(200, { headers: { 'X-A': ['1', '2'], 'X-B': 'x-a' } });

@@ -4,9 +4,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { WebDriverError } from '@wdgrid/webdriver';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { createSlotPools, sweepSessions } from './index.js';
 import { KNOWN_DRIVERS } from './local/known-drivers.js';
 import { LaunchDefaults } from './local/launch-defaults.js';
+import { sweepSessions } from './local/workspace.js';
+import { createSlotPools } from './slot-pools.js';
 
 afterEach(() => vi.unstubAllEnvs());
 

@@ -1,6 +1,6 @@
 import type { Peer, Welcome } from '@wdgrid/proto';
 import type { Logger } from 'pino';
-import type { Clock } from '../node/clock.js';
+import type { Clock } from '../clock.js';
 import type { LocalNode } from '../node/local-node.js';
 import { GatewayLink, type LinkEnd } from './gateway-link.js';
 import type { LinkSecurity } from './link-security.js';

@@ -11,7 +11,7 @@ import {
   type Welcome,
 } from '@wdgrid/proto';
 import { AgentServiceClient } from '@wdgrid/proto/grpc';
-import type { Clock } from '../node/clock.js';
+import type { Clock } from '../clock.js';
 import type { LocalNode } from '../node/local-node.js';
 import { ExchangeServer } from './exchange-server.js';
 import { linkRoutes } from './link-routes.js';

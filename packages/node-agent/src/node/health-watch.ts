@@ -1,5 +1,5 @@
+import type { Clock } from '../clock.js';
 import type { SlotPool } from '../drivers/session-factory.js';
-import type { Clock } from './clock.js';
 import type { LocalNode } from './local-node.js';
 
 const CHECK_INTERVAL_MS = 5_000;

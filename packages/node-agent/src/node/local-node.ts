@@ -22,9 +22,9 @@ import {
   WebDriverError,
 } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
+import type { Clock } from '../clock.js';
 import type { SlotPool } from '../drivers/session-factory.js';
 import { messageOf } from '../message-of.js';
-import type { Clock } from './clock.js';
 import { Quarantine } from './quarantine.js';
 import { type EndedLease, RecentEndings } from './recent-endings.js';
 import { stoppedFailure, Tenant, type TimeLimits } from './tenant.js';

@@ -1,5 +1,5 @@
 import type { Capabilities } from '@wdgrid/webdriver';
-import type { Clock } from './clock.js';
+import type { Clock } from '../clock.js';
 
 const FIRST_PAUSE_MS = 5_000;
 const MAX_PAUSE_MS = 300_000;

@@ -13,9 +13,9 @@ import {
   type StartOutcome,
 } from '@wdgrid/proto';
 import { type Capabilities, gridOptions, WebDriverError } from '@wdgrid/webdriver';
+import type { Clock } from '../clock.js';
 import type { ActiveSession, SessionFactory } from '../drivers/session-factory.js';
 import { messageOf } from '../message-of.js';
-import type { Clock } from './clock.js';
 import { IdleTimer } from './idle-timer.js';
 
 /** How long a driver may take over the client's quit before it is stopped regardless. */

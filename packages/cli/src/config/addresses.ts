@@ -1,6 +1,9 @@
 import type { Config } from './settings.js';
 
+export const DEFAULT_PORT = 4444;
 const DEFAULT_GRPC_PORT = 4443;
+
+export const listenHostOf = ({ host, bindHost }: Config) => (bindHost ? host : '0.0.0.0');
 
 export function grpcPortOf({ grpcPort, subscribePort, subscribeEvents }: Config): number {
   return grpcPort ?? subscribePort ?? subscribeEvents?.port ?? DEFAULT_GRPC_PORT;

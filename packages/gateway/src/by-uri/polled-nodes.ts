@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type GridNode, NodeRejectedError, sessionCount } from '@wdgrid/engine';
 import type { NodeDescription } from '@wdgrid/proto';
 import { invalidArgument } from '@wdgrid/webdriver';
-import type { Grid } from '../node.js';
+import type { Grid } from '../grid.js';
 import { HttpNode } from './http-node.js';
 import type { Registration } from './registration.js';
 

@@ -1,4 +1,7 @@
-import { printable } from '../logger.js';
+/** One line that a terminal will not take for commands. */
+export function printable(text: string): string {
+  return text.replaceAll(/\s*[\r\n]+\s*/g, ' ').replaceAll(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\uFFFD');
+}
 
 /** Lines with their columns aligned, safe for a terminal. */
 export function table(rows: readonly (readonly string[])[]): string[] {

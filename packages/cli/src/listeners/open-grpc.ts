@@ -1,15 +1,14 @@
 import { readFile } from 'node:fs/promises';
 import type { Gateway } from '@wdgrid/gateway';
-import { grpcPortOf } from '../config/grpc-addresses.js';
+import { grpcPortOf, listenHostOf } from '../config/addresses.js';
+import { readPem } from '../config/pem-files.js';
 import { DESCRIPTORS_FILE } from '../installation.js';
-import type { Resources, Setup } from '../services/service.js';
+import type { Resources, Setup } from '../service.js';
 import { UsageError } from '../usage-error.js';
-import { listenHostOf } from './access.js';
-import { listenError } from './listen.js';
-import type { Entrance } from './open-door.js';
-import { readPem } from './tls.js';
+import { listenError } from './listen-errors.js';
+import type { HttpListener } from './open-http.js';
 
-export interface GrpcDoor {
+export interface GrpcListener {
   /** As HOST:PORT. */
   readonly address: string;
   /** Agents are taken only if there is a time-out for them. */
@@ -17,11 +16,11 @@ export interface GrpcDoor {
 }
 
 /** Binds the gRPC port, behind the same credentials and certificate as the HTTP port. */
-export async function openGrpcDoor(
+export async function openGrpc(
   { config, logger }: Setup,
-  { door, url, access, tls, publicUrls }: Entrance,
+  { httpPort, url, access, tls, publicUrls }: HttpListener,
   resources: Resources,
-): Promise<GrpcDoor> {
+): Promise<GrpcListener> {
   const [host, port] = [listenHostOf(config), grpcPortOf(config)];
   const clientCa = await readPem('agent-ca', config.agentCa);
   if (clientCa && !tls) throw new UsageError('agent-ca needs https-certificate');
@@ -40,8 +39,8 @@ export async function openGrpcDoor(
         nodeTimeoutMs,
         descriptors: await readFile(DESCRIPTORS_FILE),
         publish: publicUrls.publish,
-        inFlight: (work) => door.inFlight(work),
-        isHealthy: () => !door.isClosing && gateway.grid.fault === undefined,
+        inFlight: (work) => httpPort.inFlight(work),
+        isHealthy: () => !httpPort.isClosing && gateway.grid.fault === undefined,
       }),
   };
 }

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
-import type { Config } from '../config/settings.js';
-import type { Plugin } from '../plugins/types.js';
+import type { Config } from './config/settings.js';
+import type { Plugin } from './plugins/types.js';
 
 /** What a role is started with. */
 export interface Setup {

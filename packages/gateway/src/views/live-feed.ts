@@ -1,6 +1,6 @@
 import { PassThrough, type Readable } from 'node:stream';
-import type { Grid } from '../node.js';
-import { overviewOf } from '../views/overview.js';
+import type { Grid } from '../grid.js';
+import { overviewOf } from './overview.js';
 
 const MIN_PAUSE_MS = 200;
 /** Pauses are this many times what an overview took to make, which bounds the console's share of the CPU. */

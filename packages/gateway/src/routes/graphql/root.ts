@@ -1,7 +1,7 @@
 import type { GridState } from '@wdgrid/engine';
 import type { SeleniumNodeStatus } from '@wdgrid/proto';
 import { GraphQLError } from 'graphql';
-import { queued } from '../views/selenium-views.js';
+import { queued } from '../../views/selenium-views.js';
 
 /** The values of one query. What is costly is a function, and so made only if it is asked for. */
 export function rootOf(

@@ -9,8 +9,8 @@ import {
   type SelectionSetNode,
   validate,
 } from 'graphql';
-import type { Gateway } from '../gateway.js';
-import { readJson } from '../routes/read-json.js';
+import type { Gateway } from '../../gateway.js';
+import { readJson } from '../read-json.js';
 import { rootOf } from './root.js';
 import { schema } from './schema.js';
 

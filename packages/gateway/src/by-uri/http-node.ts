@@ -9,7 +9,7 @@ import type {
   StopSession,
 } from '@wdgrid/proto';
 import { isJsonObject, isQuit, isSessionId, mapSocketUrls, socketPath, textOf } from '@wdgrid/webdriver';
-import type { Grid, Node } from '../node.js';
+import type { Grid, Node } from '../grid.js';
 import { HttpPeer, type JsonReply } from './http-peer.js';
 
 const START_LIMIT_MS = 15 * 60_000;

@@ -9,10 +9,10 @@ import {
 } from '@wdgrid/http';
 import { SECRET_HEADER } from '@wdgrid/proto';
 import { isJsonObject, textOf } from '@wdgrid/webdriver';
-import type { Config } from '../config/settings.js';
-import { DEFAULT_PORT } from '../doors/open-door.js';
-import { readPem } from '../doors/tls.js';
-import { messageOf, UsageError } from '../usage-error.js';
+import { DEFAULT_PORT } from './config/addresses.js';
+import { readPem } from './config/pem-files.js';
+import type { Config } from './config/settings.js';
+import { messageOf, UsageError } from './usage-error.js';
 
 const READ_LIMIT_MS = 15_000;
 const MAX_REPLY_BYTES = 256 * 2 ** 20;

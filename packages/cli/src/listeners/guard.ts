@@ -10,7 +10,7 @@ import {
 import { WebDriverError } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { withPluginRoutes } from '../plugins/plugin-wiring.js';
-import type { Setup } from '../services/service.js';
+import type { Setup } from '../service.js';
 import { messageOf } from '../usage-error.js';
 import type { Access } from './access.js';
 import { checkHost, checkOrigin, refuseFormsAndText } from './web-page-checks.js';

@@ -13,15 +13,14 @@ import {
 } from '@wdgrid/http';
 import { SECRET_HEADER } from '@wdgrid/proto';
 import type { Logger } from 'pino';
+import { listenHostOf } from '../config/addresses.js';
 import type { Role } from '../config/setting.js';
 import type { Config } from '../config/settings.js';
 import { UsageError } from '../usage-error.js';
 
 const SOCKET = new UrlTemplate('/session/{id}/se/{kind}');
 
-export const listenHostOf = ({ host, bindHost }: Config) => (bindHost ? host : '0.0.0.0');
-
-/** Who may come in, at any door. */
+/** Who may come in, at any port. */
 export class Access {
   /** Whether a stranger is kept out. */
   readonly isGuarded: boolean;
@@ -34,7 +33,7 @@ export class Access {
   readonly #logger: Logger;
   #key: Buffer | undefined;
 
-  /** Refuses a configuration that would leave a door open to the network unasked. */
+  /** Refuses a configuration that would leave a port open to the network unasked. */
   static async of(config: Config, role: Role, logger: Logger): Promise<Access> {
     const { username, password, registrationSecret, allowAnonymous } = config;
     if ((username === undefined) !== (password === undefined))

@@ -12,9 +12,9 @@ import {
   Route,
 } from '@wdgrid/http';
 import type { Gateway } from '../gateway.js';
-import { numberIn } from '../routes/history-routes.js';
 import { listSessions } from '../views/list-sessions.js';
 import { overviewOf } from '../views/overview.js';
+import { numberIn } from './query.js';
 
 const ASSETS = {
   'index.html': 'text/html',

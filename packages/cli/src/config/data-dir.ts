@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import type { Config } from '../config/settings.js';
+import type { Config } from './settings.js';
 
 export function dataDirOf({ dataDir }: Pick<Config, 'dataDir'>): string {
   return resolve(dataDir ?? join(stateHome(), 'wdgrid'));

@@ -1,6 +1,6 @@
 import { type HttpHandler, type HttpServer, type ServeOptions, serve } from '@wdgrid/http';
 import type { Logger } from 'pino';
-import { isPortInUse, listenError } from './listen.js';
+import { isPortInUse, listenError } from './listen-errors.js';
 
 /** How long replies that are still being sent may take once the port has closed. */
 const SEND_GRACE_MS = 5_000;
@@ -9,7 +9,7 @@ const SEND_GRACE_MS = 5_000;
  * An HTTP port that is bound before its routes exist, so that a port in use is the first thing reported
  * and early requests wait instead of being refused.
  */
-export class FrontDoor {
+export class HttpPort {
   #server: HttpServer | undefined;
   #routes: HttpHandler | undefined;
   #onOpen: (routes: HttpHandler) => void = () => {};

@@ -1,5 +1,5 @@
 import { isQuit } from '@wdgrid/webdriver';
-import type { Node } from '../node.js';
+import type { Node } from '../grid.js';
 import type { SessionMap } from '../sessions/interfaces.js';
 import { HttpPeer } from './http-peer.js';
 

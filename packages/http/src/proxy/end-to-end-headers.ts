@@ -1,5 +1,5 @@
-import type { HttpMessage } from './http-message.js';
-import { isWebSocketUpgrade } from './upgrade.js';
+import type { HttpMessage } from '../message/http-message.js';
+import { isWebSocketUpgrade } from '../message/upgrade.js';
 
 const FOR_ONE_HOP = new Set([
   ...['connection', 'keep-alive', 'http2-settings', 'te', 'trailer', 'transfer-encoding', 'upgrade'],

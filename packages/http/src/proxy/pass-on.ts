@@ -1,7 +1,7 @@
 import type { HttpHandler } from '../filter.js';
+import { HttpRequest } from '../message/http-request.js';
+import type { HttpResponse } from '../message/http-response.js';
 import { endToEndHeaders } from './end-to-end-headers.js';
-import { HttpRequest } from './http-request.js';
-import type { HttpResponse } from './http-response.js';
 
 /** What let a request in, or told that a page sent it, is no business of the next server. */
 const FOR_THIS_SERVER: ReadonlySet<string> = new Set(['authorization', 'origin', 'x-registration-secret']);

@@ -1,0 +1,9 @@
+import type { HttpRequest } from '@wdgrid/http';
+import { invalidArgument, quoted } from '@wdgrid/webdriver';
+
+export function numberIn({ query }: HttpRequest, name: string): number | undefined {
+  const text = query.get(name);
+  if (text === null) return undefined;
+  if (/^\d{1,16}$/.test(text)) return Number(text);
+  throw invalidArgument(`${name} must be a whole number, not ${quoted(text)}`);
+}
