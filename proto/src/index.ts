@@ -1,6 +1,10 @@
+export * from './chunks.js';
 export * from './endings.js';
+export * from './frame-writer.js';
 export type * from './generated/wdgrid/v1/agent.js';
 export * from './generated/wdgrid/v1/events.js';
 export type * from './generated/wdgrid/v1/grid.js';
+export * from './incarnations.js';
+export * from './leases.js';
 export * from './link.js';
 export * from './selenium-status.js';

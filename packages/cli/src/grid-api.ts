@@ -8,11 +8,11 @@ import {
   type HttpResponse,
 } from '@wdgrid/http';
 import { SECRET_HEADER } from '@wdgrid/proto';
-import { isJsonObject, textOf } from '@wdgrid/webdriver';
+import { isJsonObject, messageOf, objectOf, textOf } from '@wdgrid/webdriver';
 import { DEFAULT_PORT } from './config/addresses.js';
 import { readPem } from './config/pem-files.js';
 import type { Config } from './config/settings.js';
-import { messageOf, UsageError } from './usage-error.js';
+import { UsageError } from './usage-error.js';
 
 const READ_LIMIT_MS = 15_000;
 const MAX_REPLY_BYTES = 256 * 2 ** 20;
@@ -75,5 +75,5 @@ export class GridApi {
 
 async function bodyOf(reply: HttpResponse): Promise<Record<string, unknown>> {
   const body = await Contents.fromJson(reply, MAX_REPLY_BYTES).catch(() => undefined);
-  return isJsonObject(body) ? body : {};
+  return objectOf(body);
 }

@@ -10,10 +10,11 @@ export {
   type StoredSnapshot,
 } from './log/event-log.js';
 export { FileLog } from './log/file/file-log.js';
+export { hasCode, writeAtomically } from './log/file/files.js';
 export { type FolderLock, tryLockFolder } from './log/file/folder-lock.js';
 export { linesOf } from './log/file/lines.js';
-export { type GridNode, sessionCount, stereotypeOf } from './machines/node-machine.js';
-export { holdsSlot, leaseOf, requestIdOf, type Session } from './machines/session-machine.js';
+export { type GridNode, sessionCount, slotUse, stereotypeOf } from './machines/node-machine.js';
+export { holdsSlot, type Session } from './machines/session-machine.js';
 export * from './replay/index.js';
 export { explainWait } from './scheduling/explain-wait.js';
 export type { SchedulingPolicy } from './scheduling/policy.js';

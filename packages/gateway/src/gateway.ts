@@ -10,7 +10,7 @@ import { logSessionMap } from './sessions/log-session-map.js';
 import { Sessions } from './sessions/sessions.js';
 import { HistoryReader } from './views/history-reader.js';
 import { LiveFeed } from './views/live-feed.js';
-import { nodeStatuses } from './views/selenium-views.js';
+import { nodeStatuses } from './views/node-statuses.js';
 
 export interface GatewayOptions {
   readonly grid: Grid;

@@ -1,11 +1,9 @@
-import type { Session, Step, TraceWriter } from '@wdgrid/engine';
+import { type Session, type Step, slotUse, type TraceWriter } from '@wdgrid/engine';
 import { Contents, HttpResponse } from '@wdgrid/http';
 import { END_REASONS } from '@wdgrid/proto';
 import { type Capabilities, textOf } from '@wdgrid/webdriver';
 import { Counter, exponentialBuckets, Gauge, Histogram, Registry } from 'prom-client';
 import type { Grid } from './grid.js';
-import { slotUse } from './views/overview.js';
-import { queued } from './views/selenium-views.js';
 
 /** Clients and nodes choose browser names, so only so many of those that nodes offer become labels. */
 const MAX_BROWSERS = 30;
@@ -102,7 +100,7 @@ export class Metrics {
       }
     }
     for (const browser of [...offered, 'other']) this.#queue.set({ browser }, 0);
-    for (const { alternatives } of queued(state))
+    for (const { alternatives } of state.queued())
       this.#queue.inc({ browser: label(nameIn(alternatives[0])) });
   }
 

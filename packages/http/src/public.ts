@@ -18,7 +18,7 @@ export { Contents, ContentTooLargeError } from './message/contents.js';
 export type { Content, HeaderInit } from './message/http-message.js';
 export { HttpRequest } from './message/http-request.js';
 export { HttpResponse } from './message/http-response.js';
-export { jsonResponse, textResponse } from './message/responses.js';
+export { jsonResponse, textResponse } from './message/shorthands.js';
 export { Route } from './route/route.js';
 export { UrlPath } from './route/url-path.js';
 export { type TemplateParams, UrlTemplate } from './route/url-template.js';

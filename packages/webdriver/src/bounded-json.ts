@@ -1,7 +1,10 @@
-import { invalidArgument } from './errors.js';
+import { objectOf } from './capabilities.js';
+import { invalidArgument, messageOf } from './errors.js';
 
 const MAX_DEPTH = 100;
 export const MAX_JSON_VALUES = 100_000;
+/** For the body of a request that manages or queries the grid. */
+export const MAX_JSON_BYTES = 1024 * 1024;
 
 const [QUOTE, BACKSLASH, COMMA] = [0x22, 0x5c, 0x2c];
 const opens = (byte: number | undefined) => byte === 0x5b || byte === 0x7b;
@@ -26,6 +29,30 @@ export function parseBoundedJson(bytes: Uint8Array, maxValues = MAX_JSON_VALUES)
       throw invalidArgument(`The JSON has more values than the limit of ${maxValues}`);
   }
   return JSON.parse(decoder.decode(buffer));
+}
+
+/** The JSON of a request. Throws `invalid argument` if its body cannot be read or parsed. */
+export async function readJsonBody(body: Promise<Uint8Array>): Promise<unknown> {
+  try {
+    return parseBoundedJson(await body);
+  } catch (error) {
+    const preface = error instanceof SyntaxError ? 'The request is not valid JSON: ' : '';
+    throw invalidArgument(preface + messageOf(error));
+  }
+}
+
+/** For bytes that may be anything: the JSON object that they hold, or an empty one. */
+export function objectIn(bytes: Uint8Array, maxValues?: number): Record<string, unknown> {
+  try {
+    return objectOf(parseBoundedJson(bytes, maxValues));
+  } catch {
+    return {};
+  }
+}
+
+/** The `value` object of a W3C reply, or an empty one. A reply may echo its request, and so has twice its limit. */
+export function valueIn(reply: Uint8Array): Record<string, unknown> {
+  return objectOf(objectIn(reply, 2 * MAX_JSON_VALUES).value);
 }
 
 function endOfString(buffer: Buffer, start: number): number {

@@ -61,11 +61,8 @@ export function notCreated(message: string, code: ErrorCode = 'session not creat
   return new WebDriverError(code, `Could not start a new session. ${message}`);
 }
 
-/** For a body that is no JSON, or is too large to read. */
-export function unreadableJson(cause: Error): WebDriverError {
-  return invalidArgument(
-    cause instanceof SyntaxError ? `The request is not valid JSON: ${cause.message}` : cause.message,
-  );
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
 }
 
 /** A driver that resolves `..` would serve a path outside the session. */

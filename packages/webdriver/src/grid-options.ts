@@ -1,4 +1,4 @@
-import { type Capabilities, isJsonObject } from './capabilities.js';
+import { type Capabilities, isJsonObject, objectOf } from './capabilities.js';
 import { invalidArgument, quoted } from './errors.js';
 
 export const GRID_OPTIONS_KEY = 'wdgrid:options';
@@ -15,7 +15,7 @@ const isDuration = (value: unknown): value is number => typeof value === 'number
 
 export function gridOptions(capabilities: Capabilities): GridOptions {
   const options = capabilities[GRID_OPTIONS_KEY];
-  const { maxDuration, record } = isJsonObject(options) ? options : ({} as Capabilities);
+  const { maxDuration, record } = objectOf(options);
   return { maxDuration: isDuration(maxDuration) ? maxDuration : undefined, record: record === true };
 }
 

@@ -1,5 +1,12 @@
-export { MAX_JSON_VALUES, parseBoundedJson } from './bounded-json.js';
-export { type Capabilities, isJsonObject, isTrue, omit, textOf } from './capabilities.js';
+export {
+  MAX_JSON_BYTES,
+  MAX_JSON_VALUES,
+  objectIn,
+  parseBoundedJson,
+  readJsonBody,
+  valueIn,
+} from './bounded-json.js';
+export { type Capabilities, isJsonObject, isTrue, objectOf, omit, textOf } from './capabilities.js';
 export { commandName, commandPath, isQuit } from './commands.js';
 export { describeBrowser, explainNoMatch } from './describe.js';
 export {
@@ -7,17 +14,17 @@ export {
   type ErrorCode,
   invalidArgument,
   isErrorCode,
+  messageOf,
   NoSuchSessionError,
   notCreated,
   notSupported,
   quoted,
-  unreadableJson,
   WebDriverError,
 } from './errors.js';
 export { type GridOptions, gridOptions } from './grid-options.js';
 export { matchedPart, type SlotMatcher, slotMatches, slotMatchesStrictly } from './match.js';
 export { clientCapabilities, driverCapabilities, relayCapabilities, vendorOptionsKey } from './merge.js';
-export { isSessionId, MAX_NEW_SESSION_BYTES, parseNewSession } from './new-session.js';
+export { isId, MAX_NEW_SESSION_BYTES, parseNewSession } from './new-session.js';
 export { redactCapabilities, redactText, redactUrls } from './redact.js';
 export { mapSocketUrls, type SocketKind, socketPath, socketUrl } from './sockets.js';
 export { findUnsafeOptions, type UnsafeOption } from './unsafe-options.js';

@@ -1,4 +1,4 @@
-import { type Capabilities, isAppRequest, isJsonObject, omit, textOf } from './capabilities.js';
+import { type Capabilities, isAppRequest, isJsonObject, objectOf, omit, textOf } from './capabilities.js';
 import { GRID_OPTIONS_KEY } from './grid-options.js';
 
 const FIREFOX_OPTIONS = 'moz:firefoxOptions';
@@ -59,8 +59,4 @@ function mergeOptions(key: string, slot: Capabilities, request: Capabilities): C
     merged.prefs = { ...slot.prefs, ...objectOf(request.prefs) };
   if (slot.binary !== undefined) merged.binary = slot.binary;
   return merged;
-}
-
-function objectOf(value: unknown): Capabilities {
-  return isJsonObject(value) ? value : {};
 }

@@ -9,11 +9,11 @@ const MAX_DEPTH = 64;
 const MAX_KEYS = 256;
 const MAX_KEY_LENGTH = 256;
 
-const MAX_SESSION_ID_LENGTH = 256;
+const MAX_ID_LENGTH = 256;
 
-/** Drivers choose the ids, so any text of a sane length is one. */
-export function isSessionId(value: unknown): value is string {
-  return typeof value === 'string' && value !== '' && value.length <= MAX_SESSION_ID_LENGTH;
+/** Drivers and operators choose the ids of sessions and nodes, so any text of a sane length is one. */
+export function isId(value: unknown): value is string {
+  return typeof value === 'string' && value !== '' && value.length <= MAX_ID_LENGTH;
 }
 
 type Check = readonly [expected: string, accepts: (value: unknown) => boolean];

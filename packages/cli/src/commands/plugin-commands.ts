@@ -1,8 +1,9 @@
+import { messageOf } from '@wdgrid/webdriver';
 import type { Command } from 'commander';
 import { destination, pino } from 'pino';
 import { loadConfig } from '../config/load-config.js';
 import { discoverPlugins, loadPlugins } from '../plugins/load-plugins.js';
-import { messageOf, UsageError } from '../usage-error.js';
+import { UsageError } from '../usage-error.js';
 
 /** Takes a flag and its values out of a command line, wherever they stand. */
 export function extractFlag(args: readonly string[], flag: string): { values: string[]; rest: string[] } {

@@ -1,7 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
-import { isJsonObject } from '@wdgrid/webdriver';
+import { messageOf, objectOf } from '@wdgrid/webdriver';
 import { parse as parseToml, TomlError } from 'smol-toml';
-import { messageOf, UsageError } from '../usage-error.js';
+import { UsageError } from '../usage-error.js';
 import type { Tables } from './table-source.js';
 
 const MAX_FILE_BYTES = 16 * 1024 * 1024;
@@ -37,7 +37,7 @@ function decode(bytes: Buffer): string {
 function parse(file: string, content: string): Record<string, unknown> {
   try {
     const parsed: unknown = /^\s*\{/.test(content) ? JSON.parse(content) : parseToml(content);
-    return isJsonObject(parsed) ? parsed : {};
+    return objectOf(parsed);
   } catch (error) {
     if (error instanceof TomlError) {
       throw new UsageError(

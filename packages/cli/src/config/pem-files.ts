@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { createSecureContext } from 'node:tls';
-import { messageOf, UsageError } from '../usage-error.js';
+import { messageOf } from '@wdgrid/webdriver';
+import { UsageError } from '../usage-error.js';
 
 export interface KeyPair {
   readonly cert: Buffer;

@@ -1,6 +1,5 @@
 import type { DriverConfiguration, DriverOptions } from '@wdgrid/node-agent';
-import { type Capabilities, isJsonObject } from '@wdgrid/webdriver';
-import { messageOf } from '../usage-error.js';
+import { type Capabilities, isJsonObject, messageOf } from '@wdgrid/webdriver';
 import { suggest } from './suggest.js';
 import { inPart, mismatch, slotCount, text, ValueError, type ValueType } from './value-types.js';
 

@@ -1,4 +1,4 @@
-import { isJsonObject } from '@wdgrid/webdriver';
+import { isJsonObject, objectOf } from '@wdgrid/webdriver';
 import { UsageError } from '../usage-error.js';
 import { IGNORED, UNSUPPORTED } from './ignored.js';
 import { ALL_SETTINGS } from './settings.js';
@@ -13,10 +13,7 @@ const KNOWN_PATHS = [...ALL_SETTINGS, ...IGNORED].map(({ path }) => path);
 export function tableSource(origin: string, tables: Tables): Source {
   const values = new Map(
     Object.entries(tables).flatMap(([section, table]) =>
-      Object.entries(isJsonObject(table) ? table : {}).map(([key, raw]) => [
-        `${section}.${key}`,
-        raw ?? undefined,
-      ]),
+      Object.entries(objectOf(table)).map(([key, raw]) => [`${section}.${key}`, raw ?? undefined]),
     ),
   );
   return ({ path }) =>

@@ -7,11 +7,10 @@ import {
   type Routable,
   Route,
 } from '@wdgrid/http';
-import { WebDriverError } from '@wdgrid/webdriver';
+import { messageOf, WebDriverError } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { withPluginRoutes } from '../plugins/plugin-wiring.js';
 import type { Setup } from '../service.js';
-import { messageOf } from '../usage-error.js';
 import type { Access } from './access.js';
 import { checkHost, checkOrigin, refuseFormsAndText } from './web-page-checks.js';
 

@@ -1,4 +1,5 @@
-import { messageOf, UsageError } from '../usage-error.js';
+import { messageOf } from '@wdgrid/webdriver';
+import { UsageError } from '../usage-error.js';
 
 export function isPortInUse(error: unknown): boolean {
   return messageOf(error).includes('EADDRINUSE');

@@ -2,11 +2,11 @@ import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { isJsonObject } from '@wdgrid/webdriver';
+import { isJsonObject, messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { Config } from '../config/settings.js';
 import { suggest } from '../config/suggest.js';
-import { messageOf, UsageError } from '../usage-error.js';
+import { UsageError } from '../usage-error.js';
 import { CompoundConfig } from './plugin-config.js';
 import type { Plugin, PluginDefinition } from './types.js';
 

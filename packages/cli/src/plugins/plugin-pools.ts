@@ -1,6 +1,6 @@
 import { HttpResponse } from '@wdgrid/http';
 import { type ActiveSession as NodeSession, type SlotPool, sessionAt } from '@wdgrid/node-agent';
-import { type Capabilities, isJsonObject, isSessionId, notSupported, omit } from '@wdgrid/webdriver';
+import { type Capabilities, isId, isJsonObject, notSupported, omit } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { ActiveSession, DriverProvider, Node, NodeStatus, Plugin, SessionFactory } from './types.js';
 
@@ -71,7 +71,7 @@ function poolOf(
         const session = await factory.create({ capabilities: omit(capabilities, 'wdgrid:options'), signal });
         if (!session) throw new Error(`${slots.name} gave no session`);
         const guarded = guard(session, capabilities, logger.child({ plugin: slots.name }));
-        if (isSessionId(session.id)) return guarded;
+        if (isId(session.id)) return guarded;
         await guarded.stop();
         throw new Error(`${slots.name} gave a session without an id`);
       },

@@ -1,8 +1,8 @@
 import type { SchedulingPolicy } from '@wdgrid/engine';
 import { type Routable, Route } from '@wdgrid/http';
-import { matchedPart, type SlotMatcher } from '@wdgrid/webdriver';
+import { matchedPart, messageOf, type SlotMatcher } from '@wdgrid/webdriver';
 import type { Config } from '../config/settings.js';
-import { messageOf, UsageError } from '../usage-error.js';
+import { UsageError } from '../usage-error.js';
 import { FACTORY_KEY, factoriesOf } from './plugin-pools.js';
 import type { Plugin } from './types.js';
 

@@ -13,8 +13,8 @@ import {
   type TraceQuery,
 } from '@wdgrid/engine';
 import { Contents, HttpRequest } from '@wdgrid/http';
+import { messageOf } from '@wdgrid/webdriver';
 import type { GridApi } from '../grid-api.js';
-import { messageOf } from '../usage-error.js';
 
 const PATH = '/wdgrid/history';
 const MAX_SNAPSHOT_BYTES = 500 * 2 ** 20;

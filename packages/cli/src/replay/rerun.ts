@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { CommandTrace, Recording, Story } from '@wdgrid/engine';
-import { Contents, HttpRequest } from '@wdgrid/http';
-import { type Capabilities, isJsonObject, omit } from '@wdgrid/webdriver';
+import { Contents, HttpRequest, jsonRequest } from '@wdgrid/http';
+import { type Capabilities, isJsonObject, objectOf, omit, textOf } from '@wdgrid/webdriver';
 import type { GridApi } from '../grid-api.js';
 import { UsageError } from '../usage-error.js';
 import { IdMap } from './id-map.js';
@@ -40,9 +40,11 @@ export async function rerun(story: Story, api: GridApi, signal: AbortSignal): Pr
   const capabilities = withoutMasked(
     omit(story.asked[story.alternative ?? 0] ?? {}, 'wdgrid:options', 'se:remoteUrl'),
   );
-  const request = post('POST', '/session', { capabilities: { alwaysMatch: capabilities } });
-  const created = await Contents.fromJson(await api.expectOk(request), MAX_REPLY_BYTES);
-  const session = `/session/${encodeURIComponent(isJsonObject(created) && isJsonObject(created.value) ? String(created.value.sessionId) : '')}`;
+  const created = await api.expectOk(
+    jsonRequest('POST', '/session', { capabilities: { alwaysMatch: capabilities } }),
+  );
+  const { sessionId } = objectOf(valueIn(await Contents.string(created, MAX_REPLY_BYTES)));
+  const session = `/session/${encodeURIComponent(textOf(sessionId))}`;
   const ids = new IdMap();
   try {
     for (const [index, command] of commands.entries()) {
@@ -113,15 +115,6 @@ function withoutMasked(capabilities: Capabilities): Capabilities {
   );
 }
 
-function post(method: string, path: string, body: unknown, signal?: AbortSignal): HttpRequest {
-  const headers = { 'Content-Type': 'application/json; charset=utf-8' };
-  return new HttpRequest(method, path, {
-    headers,
-    signal,
-    content: body === undefined ? undefined : Contents.asJson(body),
-  });
-}
-
 async function send(
   api: GridApi,
   session: string,
@@ -133,7 +126,7 @@ async function send(
     .split('/')
     .map((segment) => ids.translate(segment))
     .join('/');
-  const reply = await api.send(post(method, session + translated, ids.translate(parse(body)), signal));
+  const reply = await api.send(jsonRequest(method, session + translated, ids.translate(parse(body)), signal));
   return { status: reply.status, value: valueIn(await Contents.string(reply, MAX_REPLY_BYTES)) };
 }
 
@@ -159,7 +152,6 @@ function parse(text: string | null): unknown {
 
 /** Without the driver's stack, which says nothing of the page. */
 function valueIn(text: string | null): unknown {
-  const body = parse(text);
-  const value = isJsonObject(body) ? body.value : undefined;
+  const { value } = objectOf(parse(text));
   return isJsonObject(value) && 'error' in value ? omit(value, 'stacktrace') : value;
 }

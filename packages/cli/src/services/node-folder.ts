@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { readdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type FolderLock, tryLockFolder } from '@wdgrid/engine';
+import { type FolderLock, hasCode, tryLockFolder, writeAtomically } from '@wdgrid/engine';
 import { sweepSessions } from '@wdgrid/node-agent';
-import { isJsonObject } from '@wdgrid/webdriver';
+import { nextIncarnation } from '@wdgrid/proto';
+import { isJsonObject, messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
-import { messageOf, UsageError } from '../usage-error.js';
+import { UsageError } from '../usage-error.js';
 
 const MAX_NODES_PER_DATA_DIR = 1_000;
 
@@ -33,7 +34,7 @@ export async function claimNodeFolder(dataDir: string, logger: Logger): Promise<
       const sessionsDir = join(dir, 'sessions');
       await sweepSessions(sessionsDir, logger);
       await sweepAbandoned(root, index, logger);
-      return { ...(await nextIncarnation(join(dir, 'node.json'))), sessionsDir, lock };
+      return { ...(await renewIdentity(join(dir, 'node.json'))), sessionsDir, lock };
     } catch (error) {
       await lock.release();
       throw error;
@@ -52,15 +53,10 @@ async function sweepAbandoned(root: string, own: number, logger: Logger): Promis
   }
 }
 
-async function nextIncarnation(file: string): Promise<NodeIdentity> {
+async function renewIdentity(file: string): Promise<NodeIdentity> {
   const last = await readIdentity(file);
-  // The time tells apart two machines cloned from one image. The count copes with a clock set back.
-  const next = {
-    nodeId: last?.nodeId ?? randomUUID(),
-    incarnation: Math.max(Date.now(), (last?.incarnation ?? 0) + 1),
-  };
-  await writeFile(`${file}.new`, `${JSON.stringify(next)}\n`, { flush: true });
-  await rename(`${file}.new`, file);
+  const next = { nodeId: last?.nodeId ?? randomUUID(), incarnation: nextIncarnation(last) };
+  await writeAtomically(file, `${JSON.stringify(next)}\n`);
   return next;
 }
 
@@ -72,7 +68,7 @@ async function readIdentity(file: string): Promise<NodeIdentity | undefined> {
     }
     throw new Error('it names no node');
   } catch (error) {
-    if (error instanceof Error && 'code' in error && error.code === 'ENOENT') return undefined;
+    if (hasCode(error, 'ENOENT')) return undefined;
     throw new UsageError(`Cannot read ${file} (${messageOf(error)}). Delete it to start as a new node`);
   }
 }

@@ -1,6 +1,7 @@
 import { systemClock } from '@wdgrid/engine';
 import { engineDistributor, type Grid } from '@wdgrid/gateway';
 import { equip, LocalNode } from '@wdgrid/node-agent';
+import { nextIncarnation } from '@wdgrid/proto';
 import { nodePools } from '../plugins/plugin-pools.js';
 import { blaming, wrapped } from '../plugins/plugin-wiring.js';
 import type { Distributor, Node } from '../plugins/types.js';
@@ -17,7 +18,7 @@ export async function openDistributor(
   const add = async (node: Node) => {
     const status = await node.getStatus();
     const pools = nodePools(node, status, logger).map((pool) => equip(pool, config));
-    const incarnation = Math.max(Date.now(), (grid.state.nodes.get(status.id)?.incarnation ?? 0) + 1);
+    const incarnation = nextIncarnation(grid.state.nodes.get(status.id));
     const local = new LocalNode({
       ...{ ...timeLimitsOf(config), pools, clock: systemClock, logger: logger.child({ nodeId: status.id }) },
       identity: identityOf(status.id, incarnation, status.uri ?? url),

@@ -9,11 +9,12 @@ import {
   TraceWriter,
 } from '@wdgrid/engine';
 import type { KafkaAccess } from '@wdgrid/engine/kafka';
+import { messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { dataDirOf } from '../config/data-dir.js';
 import { readKeyPair, readPem } from '../config/pem-files.js';
 import type { Config } from '../config/settings.js';
-import { messageOf, UsageError } from '../usage-error.js';
+import { UsageError } from '../usage-error.js';
 
 const retentionOf = (days: number, megabytes: number) => ({
   maxAgeMs: days * 86_400_000,

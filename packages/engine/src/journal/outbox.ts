@@ -1,3 +1,4 @@
+import { messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { Cancel, Clock } from '../clock.js';
 import type { EventLog } from '../log/event-log.js';
@@ -66,7 +67,7 @@ export class Outbox {
 
   #retryLater(error: unknown, delayMs: number): void {
     if (this.#closed) return;
-    const fault = `${this.#log.name} cannot be written: ${error instanceof Error ? error.message : error}`;
+    const fault = `${this.#log.name} cannot be written: ${messageOf(error)}`;
     if (this.#fault === undefined) this.#logger.error(`${fault}; retrying`);
     this.#fault = fault;
     this.isStuck = delayMs === MAX_RETRY_MS;

@@ -1,7 +1,7 @@
-import type { NodeReport, NodeStatus, SessionEnding } from '@wdgrid/proto';
-import { isSessionId, redactText } from '@wdgrid/webdriver';
+import { leaseOf, type NodeReport, type NodeStatus, requestIdOf, type SessionEnding } from '@wdgrid/proto';
+import { isId, redactText } from '@wdgrid/webdriver';
 import type { Journal } from '../journal/journal.js';
-import { holdsSlot, leaseOf, requestIdOf, type Session } from '../machines/session-machine.js';
+import { holdsSlot, type Session } from '../machines/session-machine.js';
 import type { Change } from '../state/actor-registry.js';
 import { MAX_EVENT_BYTES } from '../state/format.js';
 import type { Step } from '../state/step.js';
@@ -48,7 +48,7 @@ export class NodeLinks<Node extends ManagedNode> {
   /** Replaces any earlier link to the node. Call the result when the link breaks. */
   attach(node: Node, onReplaced?: () => void): () => void {
     const { node: description, leases } = node.getStatus();
-    if (!description || !isSessionId(description.nodeId))
+    if (!description || !isId(description.nodeId))
       throw new NodeRejectedError('The node did not say who it is, in at most 256 characters');
     if (description.slotGroups.reduce((sum, { count }) => sum + count, 0) > MAX_SLOTS)
       throw new NodeRejectedError(`The node has more slots than the limit of ${MAX_SLOTS}`);

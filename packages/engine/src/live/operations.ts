@@ -46,7 +46,7 @@ export class Operations {
 
   /** Fails the requests that have no slot yet, and resolves with their number. */
   async clearQueue(): Promise<number> {
-    const queued = [...this.#journal.state.waiting()].filter(({ phase }) => phase === 'queued');
+    const queued = this.#journal.state.queued();
     const killed = await Promise.all(
       queued.map(({ requestId }) => this.kill(requestId, 'Request queue was cleared')),
     );

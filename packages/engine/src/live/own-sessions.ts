@@ -1,7 +1,7 @@
-import { type NodeStatus, OWN_LEASE_PREFIX, type OwnSession } from '@wdgrid/proto';
-import { isSessionId, redactCapabilities } from '@wdgrid/webdriver';
+import { type NodeStatus, OWN_LEASE_PREFIX, type OwnSession, requestIdOf } from '@wdgrid/proto';
+import { isId, redactCapabilities } from '@wdgrid/webdriver';
 import type { Journal } from '../journal/journal.js';
-import { requestIdOf, type Session } from '../machines/session-machine.js';
+import type { Session } from '../machines/session-machine.js';
 import type { Change } from '../state/actor-registry.js';
 import type { ManagedNode } from './managed-node.js';
 
@@ -27,7 +27,7 @@ async function adopt(
   const known = journal.state.sessions.get(requestId);
   const isStarting =
     known?.phase === 'queued' || (known?.phase === 'starting' && known.placement?.nodeId === nodeId);
-  if (!isOwnSession({ requestId }) || !isSessionId(requestId) || (known && !isStarting)) return;
+  if (!isOwnSession({ requestId }) || !isId(requestId) || (known && !isStarting)) return;
 
   const capabilities = redactCapabilities(own.capabilities ?? {});
   if (!known) {
@@ -40,7 +40,7 @@ async function adopt(
       value: { requestId, attempt: 1, nodeId, incarnation, slot, alternative: 0 },
     });
   }
-  if (isSessionId(sessionId)) {
+  if (isId(sessionId)) {
     void journal.propose({
       $case: 'sessionStarted',
       value: { requestId, attempt: 1, sessionId, capabilities },

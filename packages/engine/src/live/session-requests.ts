@@ -1,6 +1,7 @@
-import type { EndReason, StartOutcome } from '@wdgrid/proto';
+import { type EndReason, leaseOf, type StartOutcome } from '@wdgrid/proto';
 import {
   type Capabilities,
+  messageOf,
   notCreated,
   redactCapabilities,
   redactText,
@@ -8,7 +9,7 @@ import {
 } from '@wdgrid/webdriver';
 import type { Cancel, Clock } from '../clock.js';
 import type { Journal } from '../journal/journal.js';
-import { holdsSlot, leaseOf, type Session } from '../machines/session-machine.js';
+import { holdsSlot, type Session } from '../machines/session-machine.js';
 import { explainUnsupported } from '../scheduling/explain-wait.js';
 import { lenient, type SchedulingPolicy } from '../scheduling/policy.js';
 import { MAX_EVENT_BYTES } from '../state/format.js';
@@ -125,7 +126,7 @@ export class SessionRequests {
   /** For a request on which the scheduling policy threw. */
   fail(requestId: string, error: unknown): void {
     const waiter = this.#waiters.get(requestId);
-    const detail = `The slot matcher or selector failed: ${error instanceof Error ? error.message : error}`;
+    const detail = `The slot matcher or selector failed: ${messageOf(error)}`;
     if (waiter) this.#abandon(waiter, 'killed', detail);
   }
 

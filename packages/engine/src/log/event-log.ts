@@ -66,6 +66,15 @@ export class LogError extends Error {
   override readonly name = 'LogError';
 }
 
+/** Refuses what a later release has stored, rather than misread it. */
+export function checkVersion(subject: string, version: number, newest: number): void {
+  if (version > newest) {
+    throw new LogError(
+      `${subject} has format version ${version}, and this wdgrid reads up to ${newest}: upgrade wdgrid`,
+    );
+  }
+}
+
 /** A reader asked for records that retention has removed. */
 export class RemovedOffsetError extends LogError {
   readonly startOffset: number;

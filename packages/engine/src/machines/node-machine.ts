@@ -183,6 +183,16 @@ export function sessionCount(node: NodeContext): number {
   return Object.keys(node.occupants).length;
 }
 
+/** Each of a node's groups of slots, with how many are taken. */
+export function slotUse({ slotGroups, occupants }: NodeContext): (SlotGroup & { readonly used: number })[] {
+  const taken = Object.keys(occupants).map(Number);
+  let end = 0;
+  return slotGroups.map(({ stereotype, count }) => {
+    end += count;
+    return { stereotype, count, used: taken.filter((slot) => slot >= end - count && slot < end).length };
+  });
+}
+
 export function stereotypeOf(node: NodeContext, slot: number): Capabilities | undefined {
   let end = 0;
   for (const { stereotype, count } of node.slotGroups) {

@@ -129,12 +129,3 @@ export const sessionMachine = setup({
 export function holdsSlot(session: Session | undefined): session is Session & { placement: Placement } {
   return session !== undefined && session.placement !== null && session.phase !== 'ended';
 }
-
-/** The name by which a node knows this session's current attempt. */
-export function leaseOf(session: Pick<Session, 'requestId' | 'attempt'>): string {
-  return `${session.requestId}/${session.attempt}`;
-}
-
-export function requestIdOf(lease: string): string {
-  return lease.slice(0, lease.lastIndexOf('/'));
-}

@@ -19,7 +19,7 @@ export interface Activity {
   readonly samples: readonly (Load & { readonly time: number })[];
 }
 
-export function loadOf(state: GridState): Load {
+function loadOf(state: GridState): Load {
   const live = [...state.sessions.live()];
   const used = live.filter(holdsSlot).length;
   return { used, queued: live.length - used };

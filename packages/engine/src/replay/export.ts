@@ -6,7 +6,7 @@ import { type SessionMatch, stateBeforeSession } from './find-session.js';
 import type { History, Moment } from './history.js';
 import { encodeExport } from './sources/export-file.js';
 import { type Story, traceQueryOf } from './story.js';
-import { isBefore, stateBefore, timeAt, walk } from './walk.js';
+import { stateBefore, timeAt, walk } from './walk.js';
 
 /** The whole history, or what lies between two moments. */
 export async function* exportLog(
@@ -58,7 +58,7 @@ async function* recordsIn(
   end: number,
 ): AsyncGenerator<readonly LogRecord[]> {
   for await (const records of history.records(first)) {
-    yield records.filter(({ offset }) => isBefore(offset, 0, { offset: end }));
+    yield records.filter(({ offset }) => offset < end);
     if ((records.at(-1)?.offset ?? 0) + 1 >= end) return;
   }
 }

@@ -1,4 +1,4 @@
-export { type Activity, loadOf, readActivity } from './activity.js';
+export { type Activity, readActivity } from './activity.js';
 export { checkHistory } from './check.js';
 export { exportLog, exportSession } from './export.js';
 export { findFailures, streamTimeline } from './filter-timeline.js';

@@ -1,5 +1,5 @@
 import { slotMatches } from '@wdgrid/webdriver';
-import { stereotypeOf } from '../machines/node-machine.js';
+import { sessionCount, slotUse, stereotypeOf } from '../machines/node-machine.js';
 import { holdsSlot, type Session } from '../machines/session-machine.js';
 import { explainWait } from '../scheduling/explain-wait.js';
 import { supports } from '../scheduling/policy.js';
@@ -63,17 +63,13 @@ export class WaitRecord {
   }
 
   #hasFreeSlot(request: Session): boolean {
-    return [...this.#state.nodes.live()].some((node) => {
-      const isOpen =
+    return [...this.#state.nodes.live()].some(
+      (node) =>
         node.phase === 'up' &&
         node.links.includes(request.gatewayId) &&
-        Object.keys(node.occupants).length < node.maxSessions;
-      const slots = node.slotGroups.flatMap(({ count }) => Array<undefined>(count).fill(undefined));
-      return (
-        isOpen &&
-        slots.some((_, slot) => !(slot in node.occupants) && fits(request, stereotypeOf(node, slot)))
-      );
-    });
+        sessionCount(node) < node.maxSessions &&
+        slotUse(node).some(({ stereotype, count, used }) => used < count && fits(request, stereotype)),
+    );
   }
 
   #addIfInTheWay(request: Session, session: Session): void {
@@ -81,7 +77,7 @@ export class WaitRecord {
     const { nodeId, nodeUri, slot, claimedAt: since } = session.placement;
     const node = this.#state.nodes.getLive(nodeId);
     if (!node || !supports(node, request, slotMatches)) return;
-    const fillsNode = Object.keys(node.occupants).length >= node.maxSessions;
+    const fillsNode = sessionCount(node) >= node.maxSessions;
     if (!fillsNode && !fits(request, stereotypeOf(node, slot))) return;
     const { requestId, sessionId } = session;
     if (this.#holders.size >= MAX_HOLDERS) this.moreHolders++;

@@ -1,4 +1,4 @@
-import { type Capabilities, compareVersions } from '@wdgrid/webdriver';
+import { type Capabilities, compareVersions, textOf } from '@wdgrid/webdriver';
 import type { GridNode } from '../machines/node-machine.js';
 
 /** A free slot that could serve a request. */
@@ -36,7 +36,6 @@ function browserCount({ slotGroups }: GridNode): number {
   return new Set(slotGroups.map(({ stereotype }) => textOf(stereotype.browserName).toLowerCase())).size;
 }
 
-const textOf = (value: unknown) => (typeof value === 'string' ? value : '');
 const versionOf = ({ stereotype }: Candidate) => textOf(stereotype.browserVersion);
 // Not localeCompare: every gateway must choose alike.
 const compareText = (a: string, b: string) => Number(a > b) - Number(a < b);

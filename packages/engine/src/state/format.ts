@@ -1,6 +1,6 @@
 import { Event } from '@wdgrid/proto';
 import { isJsonObject } from '@wdgrid/webdriver';
-import { LogError, type LogRecord, type StoredSnapshot } from '../log/event-log.js';
+import { checkVersion, type LogRecord, type StoredSnapshot } from '../log/event-log.js';
 import { type GridSnapshot, GridState } from './grid-state.js';
 
 /** Covers events, snapshots and the rules that accept events. A new type of event needs no new version. */
@@ -26,7 +26,7 @@ export function encodeEvent(
 export function decodeEvent({ offset, payload }: LogRecord): (Event & { time: Date }) | undefined {
   const event = parseEvent(payload);
   if (!event?.time || Number.isNaN(event.time.getTime())) return undefined;
-  checkVersion(event.version, `The event at offset ${offset}`);
+  checkVersion(`The event at offset ${offset}`, event.version, FORMAT_VERSION);
   return { ...event, time: event.time };
 }
 
@@ -48,14 +48,6 @@ export function encodeSnapshot(state: GridState): StoredSnapshot {
 
 export function decodeSnapshot({ offset, payload }: StoredSnapshot): GridState {
   const snapshot: GridSnapshot & { version: number } = JSON.parse(payload);
-  checkVersion(snapshot.version, `The snapshot at offset ${offset}`);
+  checkVersion(`The snapshot at offset ${offset}`, snapshot.version, FORMAT_VERSION);
   return GridState.fromSnapshot(snapshot);
-}
-
-function checkVersion(version: number, subject: string): void {
-  if (version > FORMAT_VERSION) {
-    throw new LogError(
-      `${subject} has format version ${version}, and this wdgrid reads up to ${FORMAT_VERSION}: upgrade wdgrid`,
-    );
-  }
 }

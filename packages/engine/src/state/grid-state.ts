@@ -130,6 +130,11 @@ export class GridState {
     }
   }
 
+  /** Those of them that have no slot yet. */
+  queued(): Session[] {
+    return [...this.waiting()].filter(({ phase }) => phase === 'queued');
+  }
+
   get waitingCount(): number {
     return this.#waiting.size;
   }

@@ -1,3 +1,4 @@
+import { messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { Cancel, Clock } from '../clock.js';
 import { TRACE_VERSION, type Trace, type TraceStore } from './trace.js';
@@ -73,8 +74,7 @@ export class TraceWriter {
       await this.#store.append(lines);
       this.#isFailing = false;
     } catch (error) {
-      if (!this.#isFailing)
-        this.#logger.warn(`Traces are being dropped: ${error instanceof Error ? error.message : error}`);
+      if (!this.#isFailing) this.#logger.warn(`Traces are being dropped: ${messageOf(error)}`);
       this.#isFailing = true;
       for (const [sessionId, gap] of gaps) {
         this.#markGap(sessionId, gap.time, gap.dropped);

@@ -1,5 +1,5 @@
 import { isJsonObject } from '@wdgrid/webdriver';
-import { LogError } from '../log/event-log.js';
+import { checkVersion } from '../log/event-log.js';
 
 export const TRACE_VERSION = 1;
 
@@ -83,11 +83,7 @@ export function decodeTrace(line: string, { sessionId, since = 0 }: TraceQuery):
     time: since,
     dropped: 1,
   };
-  if (trace.version > TRACE_VERSION) {
-    throw new LogError(
-      `A trace has format version ${trace.version}, and this wdgrid reads up to ${TRACE_VERSION}: upgrade wdgrid`,
-    );
-  }
+  checkVersion('A trace', trace.version, TRACE_VERSION);
   return sessionId === undefined || trace.sessionId === sessionId || trace.sessionId === ''
     ? trace
     : undefined;

@@ -9,6 +9,7 @@ import {
   type LinkResponse,
   type NodeStatus,
 } from '@wdgrid/proto';
+import { messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { Grid } from '../grid.js';
 import { ExchangeClient } from './exchange-client.js';
@@ -67,7 +68,7 @@ export class AgentLink {
     } catch (error) {
       // Whatever an agent sends costs it its own link, and nothing more.
       const code = error instanceof NodeRejectedError ? status.FAILED_PRECONDITION : status.INVALID_ARGUMENT;
-      this.#fail(code, error instanceof Error ? error.message : String(error));
+      this.#fail(code, messageOf(error));
     }
   }
 

@@ -11,7 +11,7 @@ import {
 } from '@wdgrid/proto';
 import { StartOutcome, StartSession } from '@wdgrid/proto/grpc';
 import {
-  isSessionId,
+  isId,
   MAX_JSON_VALUES,
   MAX_NEW_SESSION_BYTES,
   parseBoundedJson,
@@ -97,7 +97,7 @@ function parseOutcome(bytes: Uint8Array): StartOutcome | undefined {
   try {
     const outcome = StartOutcome.fromJSON(parseBoundedJson(bytes, 4 * MAX_JSON_VALUES));
     const { body } = outcome;
-    return body?.$case === 'started' && !isSessionId(body.value.sessionId) ? undefined : outcome;
+    return body?.$case === 'started' && !isId(body.value.sessionId) ? undefined : outcome;
   } catch {
     return undefined;
   }

@@ -1,14 +1,16 @@
-import { leaseOf, requestIdOf, sessionCount } from '@wdgrid/engine';
+import { sessionCount } from '@wdgrid/engine';
 import type { HttpRequest, HttpResponse } from '@wdgrid/http';
-import type {
-  NodeDescription,
-  NodeReport,
-  NodeStatus,
-  StartOutcome,
-  StartSession,
-  StopSession,
+import {
+  leaseOf,
+  type NodeDescription,
+  type NodeReport,
+  type NodeStatus,
+  requestIdOf,
+  type StartOutcome,
+  type StartSession,
+  type StopSession,
 } from '@wdgrid/proto';
-import { isJsonObject, isQuit, isSessionId, mapSocketUrls, socketPath, textOf } from '@wdgrid/webdriver';
+import { isId, isQuit, mapSocketUrls, objectOf, socketPath, textOf } from '@wdgrid/webdriver';
 import type { Grid, Node } from '../grid.js';
 import { HttpPeer, type JsonReply } from './http-peer.js';
 
@@ -92,7 +94,7 @@ export class HttpNode implements Node {
     const reply = await this.#peer.ask('GET', '/status', ASK_LIMIT_MS).catch(() => undefined);
     if (reply?.status !== 200) return false;
     // A node that is full of our sessions is not ready either, and that is no fault.
-    const { ready, message } = valueIn(reply);
+    const { ready, message } = objectOf(reply.body.value);
     const fault = ready === false && hadRoom && this.#hasRoom() ? textOf(message) || 'It is not ready' : '';
     if (fault !== (this.#known()?.fault ?? '') || fault !== this.#health.fault) {
       this.#health = {
@@ -143,11 +145,9 @@ export class HttpNode implements Node {
       capabilities: granted,
       error,
       message,
-    }: Record<string, unknown> = { ...valueIn(reply), ...reply.body };
-    if (reply.status === 200 && isSessionId(sessionId)) {
-      const viaGateway = mapSocketUrls(isJsonObject(granted) ? granted : {}, (_, kind) =>
-        socketPath(sessionId, kind),
-      );
+    }: Record<string, unknown> = { ...objectOf(reply.body.value), ...reply.body };
+    if (reply.status === 200 && isId(sessionId)) {
+      const viaGateway = mapSocketUrls(objectOf(granted), (_, kind) => socketPath(sessionId, kind));
       return { body: { $case: 'started', value: { sessionId, capabilities: viaGateway } } };
     }
     const nodeAtFault =
@@ -175,5 +175,3 @@ export class HttpNode implements Node {
     for (const listener of this.#listeners) listener({ body });
   }
 }
-
-const valueIn = ({ body }: JsonReply) => (isJsonObject(body.value) ? body.value : {});

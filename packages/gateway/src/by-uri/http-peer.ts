@@ -1,11 +1,17 @@
-import { ClientConfig, Contents, HttpClient, HttpRequest, type HttpResponse } from '@wdgrid/http';
+import {
+  ClientConfig,
+  Contents,
+  HttpClient,
+  type HttpRequest,
+  type HttpResponse,
+  jsonRequest,
+} from '@wdgrid/http';
 import { SECRET_HEADER } from '@wdgrid/proto';
 import {
   invalidArgument,
-  isJsonObject,
   MAX_JSON_VALUES,
   MAX_NEW_SESSION_BYTES,
-  parseBoundedJson,
+  objectIn,
   WebDriverError,
 } from '@wdgrid/webdriver';
 
@@ -47,14 +53,12 @@ export class HttpPeer {
   }
 
   async ask(method: string, path: string, limitMs: number, json?: unknown): Promise<JsonReply> {
-    const request = new HttpRequest(method, path, { signal: AbortSignal.timeout(limitMs) });
-    if (json)
-      request.setHeader('Content-Type', 'application/json; charset=utf-8').setContent(Contents.asJson(json));
-    const reply = await this.#client.execute(request);
-    const body = await Contents.toBytes(reply, 4 * MAX_NEW_SESSION_BYTES)
-      .then((bytes) => parseBoundedJson(bytes, 10 * MAX_JSON_VALUES))
-      .catch(() => undefined);
-    return { status: reply.status, body: isJsonObject(body) ? body : {} };
+    const reply = await this.#client.execute(jsonRequest(method, path, json, AbortSignal.timeout(limitMs)));
+    const body = await Contents.toBytes(reply, 4 * MAX_NEW_SESSION_BYTES).then(
+      (bytes) => objectIn(bytes, 10 * MAX_JSON_VALUES),
+      () => ({}),
+    );
+    return { status: reply.status, body };
   }
 
   close(): Promise<void> {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { type GridNode, NodeRejectedError, sessionCount } from '@wdgrid/engine';
-import type { NodeDescription } from '@wdgrid/proto';
+import { type NodeDescription, nextIncarnation } from '@wdgrid/proto';
 import { invalidArgument } from '@wdgrid/webdriver';
 import type { Grid } from '../grid.js';
 import { HttpNode } from './http-node.js';
@@ -40,7 +40,7 @@ export class PolledNodes {
       live && isDeepStrictEqual(descriptionOf(live), { ...registration, incarnation: live.incarnation });
     if (isSame && live.phase !== 'removed') return;
 
-    const incarnation = Math.max(Date.now(), (nodes.get(registration.nodeId)?.incarnation ?? 0) + 1);
+    const incarnation = nextIncarnation(nodes.get(registration.nodeId));
     const poller = this.#start({ ...registration, incarnation });
     try {
       poller.detach = this.#grid.attach(poller.node);
@@ -100,26 +100,8 @@ export class PolledNodes {
   }
 }
 
-function descriptionOf({
-  nodeId,
-  incarnation,
-  uri,
-  version,
-  os,
-  maxSessions,
-  sessionTimeoutMs,
-  slotGroups,
-}: GridNode): NodeDescription {
-  return {
-    nodeId,
-    incarnation,
-    uri,
-    version,
-    os,
-    maxSessions,
-    sessionTimeoutMs,
-    slotGroups: [...slotGroups],
-    sessionLimit: 0,
-    polled: true,
-  };
+function descriptionOf(node: GridNode): NodeDescription {
+  const { nodeId, incarnation, uri, version, os, maxSessions, sessionTimeoutMs } = node;
+  const slots = { slotGroups: [...node.slotGroups], maxSessions, sessionLimit: 0 };
+  return { nodeId, incarnation, uri, version, os, sessionTimeoutMs, polled: true, ...slots };
 }

@@ -1,8 +1,9 @@
 import type { NodeDescription, SlotGroup } from '@wdgrid/proto';
 import {
   invalidArgument,
+  isId,
   isJsonObject,
-  isSessionId,
+  objectOf,
   omit,
   quoted,
   redactCapabilities,
@@ -16,9 +17,9 @@ export type Registration = Omit<NodeDescription, 'incarnation'>;
 
 /** Reads `{id, uri, capacity}`, or Selenium's NodeStatus. Throws `invalid argument`. */
 export function parseRegistration(body: unknown): Registration {
-  const given = isJsonObject(body) ? body : {};
+  const given = objectOf(body);
   const nodeId = given.id ?? given.nodeId;
-  if (!isSessionId(nodeId)) throw invalidArgument('A node needs an id of up to 256 characters');
+  if (!isId(nodeId)) throw invalidArgument('A node needs an id of up to 256 characters');
   const available = isJsonObject(given.capacity) ? given.capacity.available : given.slots;
   if (!Array.isArray(available))
     throw invalidArgument('A node needs capacity.available: a list of capabilities and count');
@@ -27,7 +28,7 @@ export function parseRegistration(body: unknown): Registration {
   const slots = slotGroups.reduce((sum, { count }) => sum + count, 0);
   if (slots < 1 || slots > MAX_SLOTS)
     throw invalidArgument(`A node must offer from 1 to ${MAX_SLOTS} slots, not ${slots}`);
-  const os = isJsonObject(given.osInfo) ? given.osInfo : {};
+  const os = objectOf(given.osInfo);
   const short = (value: unknown) => textOf(value).slice(0, 200);
   return {
     nodeId,
@@ -43,11 +44,7 @@ export function parseRegistration(body: unknown): Registration {
 }
 
 function slotGroup(entry: unknown): SlotGroup {
-  const {
-    capabilities,
-    stereotype = capabilities,
-    count = 1,
-  }: Record<string, unknown> = isJsonObject(entry) ? entry : {};
+  const { capabilities, stereotype = capabilities, count = 1 } = objectOf(entry);
   if (!isJsonObject(stereotype)) throw invalidArgument('Each entry of capacity.available needs capabilities');
   return {
     stereotype: redactCapabilities(omit(stereotype, 'maxInstances')),

@@ -4,8 +4,8 @@ import { DRIVER_MS_ATTRIBUTE } from '@wdgrid/proto';
 import {
   commandName,
   commandPath,
-  isJsonObject,
-  parseBoundedJson,
+  objectIn,
+  objectOf,
   redactCapabilities,
   redactText,
   redactUrls,
@@ -91,8 +91,7 @@ function failureOf(
   request: HttpRequest,
   reply: HttpResponse,
 ): Pick<CommandTrace, 'error' | 'message'> {
-  const { value } = jsonIn(reply.content);
-  const { error, message } = isJsonObject(value) ? value : { error: '', message: '' };
+  const { error, message } = objectOf(jsonIn(reply.content).value);
   const { script: _script, ...sent } =
     command.startsWith('Find ') || command === 'Navigate To' ? { script: '' } : jsonIn(request.content);
   const masked = textsIn(sent).reduce(
@@ -117,18 +116,13 @@ function textsIn(value: unknown, depth = 0): string[] {
 
 const decoder = new TextDecoder();
 
+const isHeld = (content: Content): content is Uint8Array =>
+  content instanceof Uint8Array && content.length <= MAX_RECORDED_BYTES;
+
 function textIn(content: Content): string | null {
-  return content instanceof Uint8Array && content.length <= MAX_RECORDED_BYTES
-    ? decoder.decode(content)
-    : null;
+  return isHeld(content) ? decoder.decode(content) : null;
 }
 
 function jsonIn(content: Content): Record<string, unknown> {
-  try {
-    const isSmall = content instanceof Uint8Array && content.length <= MAX_RECORDED_BYTES;
-    const json = isSmall ? parseBoundedJson(content) : undefined;
-    return isJsonObject(json) ? json : {};
-  } catch {
-    return {};
-  }
+  return isHeld(content) ? objectIn(content) : {};
 }

@@ -1,31 +1,16 @@
 import { type handleUnaryCall, type ServerUnaryCall, type ServerWritableStream, status } from '@grpc/grpc-js';
 import { holdsSlot, summarise } from '@wdgrid/engine';
-import { Contents, HttpRequest } from '@wdgrid/http';
-import {
-  asBuffer,
-  type ExecuteCommandRequest,
-  type ExecuteCommandResponse,
-  type GridServiceServer,
-} from '@wdgrid/proto';
-import {
-  checkCommandPath,
-  invalidArgument,
-  isJsonObject,
-  parseNewSession,
-  quoted,
-  textOf,
-  WebDriverError,
-} from '@wdgrid/webdriver';
+import { HttpRequest } from '@wdgrid/http';
+import type { GridServiceServer } from '@wdgrid/proto';
+import { parseNewSession, quoted, textOf, valueIn, WebDriverError } from '@wdgrid/webdriver';
 import type { Gateway } from '../gateway.js';
 import type { Publish } from '../sessions/publish.js';
 import { listSessions } from '../views/list-sessions.js';
 import { readiness } from '../views/readiness.js';
-import { queued } from '../views/selenium-views.js';
+import { executeCommand } from './execute-command.js';
 import { logEntry, nodeInfo, sessionInfo, traceEntry } from './messages.js';
 import { StatusError, statusOf } from './statuses.js';
 import { EventWatchers } from './watch-events.js';
-
-const MAX_REPLY_BYTES = 256 * 2 ** 20;
 
 export interface GridServiceOptions {
   readonly publish: Publish;
@@ -53,7 +38,7 @@ export function gridService(gateway: Gateway, { publish, inFlight }: GridService
       return {
         ...readiness(grid),
         nodes: nodes.map(nodeInfo),
-        queued: queued(grid.state).length,
+        queued: grid.state.queued().length,
         offset: grid.state.offset,
       };
     }),
@@ -69,15 +54,15 @@ export function gridService(gateway: Gateway, { publish, inFlight }: GridService
       };
     }),
 
-    executeCommand: unary((request, signal) => execute(gateway, request, signal)),
+    executeCommand: unary((request, signal) => executeCommand(gateway, request, signal)),
 
     deleteSession: unary(async ({ sessionId }, signal) => {
-      const reply = await execute(
+      const reply = await executeCommand(
         gateway,
         { sessionId, method: 'DELETE', path: '', body: Buffer.alloc(0) },
         signal,
       );
-      if (reply.status >= 400) throw new WebDriverError('unknown error', textOf(errorIn(reply).message));
+      if (reply.status >= 400) throw new WebDriverError('unknown error', textOf(valueIn(reply.body).message));
       return {};
     }),
 
@@ -146,45 +131,4 @@ function cancellationOf<Request, Response>(
   if (call.cancelled) cancelled.abort();
   call.once('cancelled', () => cancelled.abort());
   return cancelled.signal;
-}
-
-async function execute(
-  { commands }: Gateway,
-  { sessionId, method, path, body }: ExecuteCommandRequest,
-  signal: AbortSignal,
-): Promise<ExecuteCommandResponse> {
-  if (sessionId === '') throw invalidArgument('session_id is missing');
-  if (!/^(?:GET|POST|DELETE)$/i.test(method))
-    throw invalidArgument(`method must be GET, POST or DELETE, not ${quoted(method)}`);
-  if (!/^(?:\/[!-~]{0,8000})?$/.test(path))
-    throw invalidArgument(`path must start with / and be percent-encoded, unlike ${quoted(path)}`);
-
-  checkCommandPath(path);
-
-  const content = /^POST$/i.test(method) && body.length === 0 ? Contents.asJson({}) : body;
-  const headers = { 'Content-Type': 'application/json; charset=utf-8' };
-  const reply = await commands.execute(
-    sessionId,
-    new HttpRequest(method, `/session/${encodeURIComponent(sessionId)}${path}`, { headers, content, signal }),
-  );
-  const bytes = await Contents.toBytes(reply, MAX_REPLY_BYTES).catch(({ message }: Error) =>
-    Promise.reject(new StatusError(status.UNKNOWN, message)),
-  );
-  const response = {
-    status: reply.status,
-    body: asBuffer(bytes),
-    contentType: reply.getHeader('content-type') ?? '',
-  };
-  const { error, message } = errorIn(response);
-  if (error === 'invalid session id') throw new WebDriverError(error, textOf(message));
-  return response;
-}
-
-function errorIn({ status: code, body }: ExecuteCommandResponse): Record<string, unknown> {
-  try {
-    const json: unknown = code >= 400 ? JSON.parse(body.toString()) : undefined;
-    return isJsonObject(json) && isJsonObject(json.value) ? json.value : {};
-  } catch {
-    return {};
-  }
 }

@@ -1,7 +1,7 @@
 import { Metadata, type StatusObject, status } from '@grpc/grpc-js';
 import { RemovedOffsetError } from '@wdgrid/engine';
 import { START_OFFSET_HEADER } from '@wdgrid/proto';
-import { WebDriverError } from '@wdgrid/webdriver';
+import { messageOf, WebDriverError } from '@wdgrid/webdriver';
 
 /** A failure for which only gRPC has a word. */
 export class StatusError extends Error {
@@ -32,7 +32,7 @@ const MAX_DETAILS_LENGTH = 2_000;
 
 export function statusOf(cause: unknown, isLogDown: boolean): StatusObject {
   const error = cause instanceof RemovedOffsetError ? outOfRange(cause.message, cause.startOffset) : cause;
-  const details = (error instanceof Error ? error.message : String(error))
+  const details = messageOf(error)
     .slice(0, MAX_DETAILS_LENGTH)
     .replaceAll(/\p{Cs}/gu, '');
   if (error instanceof StatusError) return { code: error.code, details, metadata: error.metadata };

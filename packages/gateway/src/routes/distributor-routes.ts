@@ -1,8 +1,7 @@
-import { type Filter, HttpResponse, jsonResponse, type Routable, Route } from '@wdgrid/http';
+import { Contents, type Filter, HttpResponse, jsonResponse, type Routable, Route } from '@wdgrid/http';
+import { MAX_JSON_BYTES, readJsonBody } from '@wdgrid/webdriver';
 import { parseRegistration } from '../by-uri/registration.js';
 import type { Gateway } from '../gateway.js';
-import { queued } from '../views/selenium-views.js';
-import { readJson } from './read-json.js';
 
 const QUEUE = '/se/grid/newsessionqueue/queue';
 
@@ -20,7 +19,7 @@ export function distributorRoutes(
     Route.get(QUEUE).to(
       () => () =>
         jsonResponse({
-          value: queued(state).map(({ requestId, alternatives }) => ({
+          value: state.queued().map(({ requestId, alternatives }) => ({
             requestId,
             capabilities: alternatives,
           })),
@@ -37,7 +36,9 @@ export function distributorRoutes(
       );
     }),
     Route.post('/se/grid/distributor/node').to(() => async (request) => {
-      await polledNodes.register(parseRegistration(await readJson(request)));
+      await polledNodes.register(
+        parseRegistration(await readJsonBody(Contents.toBytes(request, MAX_JSON_BYTES))),
+      );
       return new HttpResponse(200);
     }),
     Route.delete('/se/grid/distributor/node/{id}').to(({ id }) => async () => {

@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import { type LogRecord, recordLine, type Trace } from '@wdgrid/engine';
 import { Contents, HttpResponse, jsonResponse, type Routable, Route } from '@wdgrid/http';
+import { messageOf } from '@wdgrid/webdriver';
 import type { Gateway } from '../gateway.js';
 import { numberIn } from './query.js';
 
@@ -40,9 +41,7 @@ function lines<T>(items: AsyncIterable<T>, encode: (item: T) => string): HttpRes
     try {
       for await (const item of items) yield Buffer.from(encode(item));
     } catch (error) {
-      yield Buffer.from(
-        `${JSON.stringify({ failure: error instanceof Error ? error.message : String(error) })}\n`,
-      );
+      yield Buffer.from(`${JSON.stringify({ failure: messageOf(error) })}\n`);
     }
   }
   const headers = {

@@ -1,8 +1,7 @@
-import { type HttpHandler, type HttpRequest, jsonResponse } from '@wdgrid/http';
-import { MAX_NEW_SESSION_BYTES, notCreated, parseNewSession } from '@wdgrid/webdriver';
+import { Contents, type HttpHandler, type HttpRequest, jsonResponse } from '@wdgrid/http';
+import { MAX_NEW_SESSION_BYTES, notCreated, parseNewSession, readJsonBody } from '@wdgrid/webdriver';
 import type { Publish } from '../sessions/publish.js';
 import type { Sessions } from '../sessions/sessions.js';
-import { readJson } from './read-json.js';
 
 /** A request is held whole until it is served, and with extensions each runs to tens of megabytes. */
 const MAX_HELD_BYTES = 1024 * 1024 * 1024;
@@ -15,7 +14,9 @@ export function newSession(sessions: Sessions, publish: Publish): HttpHandler {
       throw notCreated(`The large requests that wait here have reached the limit of ${MAX_HELD_BYTES} bytes`);
     heldBytes += size;
     try {
-      const alternatives = parseNewSession(await readJson(request, MAX_NEW_SESSION_BYTES));
+      const alternatives = parseNewSession(
+        await readJsonBody(Contents.toBytes(request, MAX_NEW_SESSION_BYTES)),
+      );
       // The bytes would stay for as long as the request waits.
       if (size > 0) request.setContent(new Uint8Array());
       const { sessionId, capabilities } = await sessions.create({ alternatives, signal: request.signal });

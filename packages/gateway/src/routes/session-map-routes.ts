@@ -1,23 +1,29 @@
 import { holdsSlot } from '@wdgrid/engine';
-import { type HttpHandler, HttpResponse, jsonResponse, type Routable, Route } from '@wdgrid/http';
-import { invalidArgument, isJsonObject, isSessionId, redactCapabilities } from '@wdgrid/webdriver';
+import { Contents, type HttpHandler, HttpResponse, jsonResponse, type Routable, Route } from '@wdgrid/http';
+import {
+  invalidArgument,
+  isId,
+  MAX_JSON_BYTES,
+  objectOf,
+  readJsonBody,
+  redactCapabilities,
+} from '@wdgrid/webdriver';
 import { parsePeerUri } from '../by-uri/http-peer.js';
 import type { Gateway } from '../gateway.js';
-import { readJson } from './read-json.js';
 
 /** Selenium Grid's session map: where each session's commands go. */
 export function sessionMapRoutes({ grid, sessionMap }: Gateway): Routable {
   const add =
     (id?: string): HttpHandler =>
     async (request) => {
-      const body = await readJson(request);
-      const { sessionId = id, uri, capabilities }: Record<string, unknown> = isJsonObject(body) ? body : {};
-      if (!isSessionId(sessionId) || sessionId !== (id ?? sessionId))
+      const body = await readJsonBody(Contents.toBytes(request, MAX_JSON_BYTES));
+      const { sessionId = id, uri, capabilities } = objectOf(body);
+      if (!isId(sessionId) || sessionId !== (id ?? sessionId))
         throw invalidArgument('sessionId must be given, and be the id in the path');
       await sessionMap.add({
         sessionId,
         uri: parsePeerUri(uri),
-        capabilities: redactCapabilities(isJsonObject(capabilities) ? capabilities : {}),
+        capabilities: redactCapabilities(objectOf(capabilities)),
       });
       return jsonResponse({ value: true });
     };

@@ -1,4 +1,4 @@
-import { notCreated, redactCapabilities, WebDriverError } from '@wdgrid/webdriver';
+import { messageOf, notCreated, redactCapabilities, WebDriverError } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { Grid } from '../grid.js';
 import type { CreatedSession, Distributor, NewSessionRequest, SessionMap } from './interfaces.js';
@@ -45,10 +45,7 @@ export class Sessions {
       if (request.signal.aborted) throw notCreated('The client left');
       return created;
     } catch (error) {
-      const failure =
-        error instanceof WebDriverError
-          ? error
-          : notCreated(error instanceof Error ? error.message : String(error));
+      const failure = error instanceof WebDriverError ? error : notCreated(messageOf(error));
       const stranded = created && grid.state.findSession(created.sessionId);
       if (stranded) grid.operations.kill(stranded.requestId, 'its client was not given it').catch(() => {});
       throw failure;

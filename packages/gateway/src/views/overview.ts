@@ -6,6 +6,7 @@ import {
   type Session,
   type SessionSummary,
   sessionCount,
+  slotUse,
   summarise,
 } from '@wdgrid/engine';
 import { describeBrowser, omit, type SlotMatcher } from '@wdgrid/webdriver';
@@ -33,8 +34,7 @@ export interface Overview {
 
 export function overviewOf(state: GridState, time: number, matches?: SlotMatcher): Overview {
   const nodes = [...state.nodes.live()].filter(({ phase }) => phase !== 'removed').map(nodeOverview);
-  const live = [...state.sessions.live()];
-  const [running, queue] = [live.filter(holdsSlot), live.filter(({ phase }) => phase === 'queued')];
+  const [running, queue] = [[...state.sessions.live()].filter(holdsSlot), state.queued()];
   // A reason takes a look at every node, and most requests differ in their name only.
   const reasons = new Map<string, string>();
   const reasonOf = (request: Session) => {
@@ -74,14 +74,4 @@ function nodeOverview(node: GridNode): NodeOverview {
     used: sessionCount(node),
     offers: slotUse(node).map(({ stereotype, ...use }) => ({ browser: describeBrowser(stereotype), ...use })),
   };
-}
-
-/** Each of a node's groups of slots, with how many are taken. */
-export function slotUse({ slotGroups, occupants }: GridNode) {
-  const taken = Object.keys(occupants).map(Number);
-  let end = 0;
-  return slotGroups.map(({ stereotype, count }) => {
-    end += count;
-    return { stereotype, count, used: taken.filter((slot) => slot >= end - count && slot < end).length };
-  });
 }

@@ -1,6 +1,6 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { type ChainableFilter, filter } from '../filter.js';
-import { errorResponse } from '../message/responses.js';
+import { errorResponse } from '../message/shorthands.js';
 
 const digest = (text: string) => createHash('sha256').update(text).digest();
 

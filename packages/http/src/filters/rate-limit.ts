@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type ChainableFilter, filter } from '../filter.js';
-import { errorResponse } from '../message/responses.js';
+import { errorResponse } from '../message/shorthands.js';
 
 export interface RateLimitOptions {
   readonly perSecond: number;

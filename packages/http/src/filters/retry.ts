@@ -15,6 +15,8 @@ export interface RetryOptions {
 const CONNECTION_FAILURE =
   /^(?:ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|EAI_AGAIN|UND_ERR_SOCKET|UND_ERR_CONNECT_TIMEOUT)$/;
 
+const W3C_ERROR_START = /^\s*\{.*?"value"\s*:\s*\{.*?"error"\s*:\s*"/s;
+
 /** Tries again after a connection failure or a 5xx reply, so the server may get the request twice. A stream is sent once only. */
 export function retryRequest({
   retries = 3,
@@ -47,15 +49,17 @@ function isConnectionFailure(error: unknown): boolean {
 
 /** WebDriver answers ordinary errors with 500. */
 function isW3cError({ content }: HttpResponse): boolean {
+  if (content instanceof Uint8Array) return namesError(content);
+  // A large one arrives as a stream, of which the start is enough.
+  const start: Buffer | string | null = content.read();
+  if (start === null) return false;
+  content.unshift(start);
+  return W3C_ERROR_START.test(start.toString().slice(0, 4_096));
+}
+
+function namesError(body: Uint8Array): boolean {
   try {
-    // A large one arrives as a stream, of which the start is enough.
-    const start: Uint8Array = content instanceof Uint8Array ? content : (content.read() ?? Buffer.alloc(0));
-    if (content instanceof Uint8Array)
-      return typeof JSON.parse(Buffer.from(start).toString()).value.error === 'string';
-    content.unshift(start);
-    return /^\s*\{.*?"value"\s*:\s*\{.*?"error"\s*:\s*"/s.test(
-      Buffer.from(start.subarray(0, 4_096)).toString(),
-    );
+    return typeof JSON.parse(Buffer.from(body).toString()).value.error === 'string';
   } catch {
     return false;
   }

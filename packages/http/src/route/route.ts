@@ -1,7 +1,7 @@
 import type { Filter, HttpHandler, Routable } from '../filter.js';
 import type { HttpRequest } from '../message/http-request.js';
 import type { HttpResponse } from '../message/http-response.js';
-import { errorResponse } from '../message/responses.js';
+import { errorResponse } from '../message/shorthands.js';
 import { prefixesOf, UrlPath, withoutPrefix } from './url-path.js';
 import { type TemplateParams, UrlTemplate } from './url-template.js';
 

@@ -7,7 +7,7 @@ import { BodyCollector } from '../message/body-collector.js';
 import type { Content } from '../message/http-message.js';
 import { HttpRequest } from '../message/http-request.js';
 import type { HttpResponse } from '../message/http-response.js';
-import { errorResponse } from '../message/responses.js';
+import { errorResponse } from '../message/shorthands.js';
 import { refuse } from './refuse.js';
 
 const NO_CONTENT = Buffer.alloc(0);

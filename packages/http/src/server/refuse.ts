@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { errorResponse } from '../message/responses.js';
+import { errorResponse, JSON_TYPE } from '../message/shorthands.js';
 
 /** Answers a request that cannot be read to its end, and closes its connection. */
 export function refuse(socket: Duplex, status: number, message: string): void {
@@ -14,7 +14,7 @@ export function refuse(socket: Duplex, status: number, message: string): void {
   );
   const head = [
     `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
-    'Content-Type: application/json; charset=utf-8',
+    `Content-Type: ${JSON_TYPE}`,
     `Content-Length: ${Buffer.byteLength(body)}`,
     'Connection: close',
   ];

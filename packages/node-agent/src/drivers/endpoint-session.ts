@@ -1,8 +1,8 @@
 import { setMaxListeners } from 'node:events';
 import { CUT_OFF_ATTRIBUTE, type HttpRequest, type HttpResponse, type Routable } from '@wdgrid/http';
-import { type Capabilities, isQuit, redactText } from '@wdgrid/webdriver';
+import { type Capabilities, isQuit, redactText, valueIn } from '@wdgrid/webdriver';
 import { checkReply } from './check-reply.js';
-import { type Endpoint, valueIn } from './endpoint.js';
+import type { Endpoint } from './endpoint.js';
 import type { ActiveSession } from './session-factory.js';
 
 const ALIVE_LIMIT_MS = 2_000;

@@ -1,12 +1,18 @@
-import { ClientConfig, Contents, HttpClient, HttpRequest, type HttpResponse } from '@wdgrid/http';
+import {
+  ClientConfig,
+  Contents,
+  HttpClient,
+  HttpRequest,
+  type HttpResponse,
+  jsonRequest,
+} from '@wdgrid/http';
 import {
   type Capabilities,
-  isJsonObject,
-  isSessionId,
-  MAX_JSON_VALUES,
+  isId,
   MAX_NEW_SESSION_BYTES,
-  parseBoundedJson,
+  objectOf,
   redactText,
+  valueIn,
   WebDriverError,
 } from '@wdgrid/webdriver';
 
@@ -33,16 +39,13 @@ export class Endpoint {
 
   /** Throws `WebDriverError` if the endpoint refuses the capabilities, and a plain error for other failures. */
   async newSession(alwaysMatch: Capabilities, signal: AbortSignal): Promise<GrantedSession> {
-    const headers = { 'Content-Type': 'application/json; charset=utf-8' };
-    const content = Contents.asJson({ capabilities: { alwaysMatch, firstMatch: [{}] } });
-    const reply = await this.#client.execute(
-      new HttpRequest('POST', '/session', { headers, content, signal }),
-    );
+    const body = { capabilities: { alwaysMatch, firstMatch: [{}] } };
+    const reply = await this.#client.execute(jsonRequest('POST', '/session', body, signal));
     const bytes = await Contents.toBytes(reply, MAX_NEW_SESSION_BYTES);
     const { sessionId: id, capabilities, error, message } = valueIn(bytes);
 
-    if (reply.status === 200 && isSessionId(id)) {
-      return { id, capabilities: isJsonObject(capabilities) ? capabilities : {} };
+    if (reply.status === 200 && isId(id)) {
+      return { id, capabilities: objectOf(capabilities) };
     }
     if (typeof error !== 'string') {
       throw new Error(`The driver answered ${reply.status} without a session: ${excerptOf(bytes)}`);
@@ -76,13 +79,3 @@ export class Endpoint {
 
 export const excerptOf = (bytes: Uint8Array) =>
   redactText(Buffer.from(bytes.subarray(0, 500)).toString(), 200);
-
-/** The `value` object of a W3C reply, or an empty one. */
-export function valueIn(bytes: Uint8Array): Record<string, unknown> {
-  try {
-    const body = parseBoundedJson(bytes, 2 * MAX_JSON_VALUES);
-    return isJsonObject(body) && isJsonObject(body.value) ? body.value : {};
-  } catch {
-    return {};
-  }
-}

@@ -1,8 +1,13 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Capabilities, clientCapabilities, relayCapabilities, slotMatches } from '@wdgrid/webdriver';
+import {
+  type Capabilities,
+  clientCapabilities,
+  messageOf,
+  relayCapabilities,
+  slotMatches,
+} from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
-import { messageOf } from '../message-of.js';
 import { Endpoint } from './endpoint.js';
 import { EndpointSession } from './endpoint-session.js';
 import type { ActiveSession, CreateSessionRequest, SessionFactory } from './session-factory.js';

@@ -20,9 +20,7 @@ import {
   type Request,
   type WriteReplyRequest,
 } from '@wdgrid/proto';
-import { WebDriverError } from '@wdgrid/webdriver';
-
-import { messageOf } from '../message-of.js';
+import { messageOf, WebDriverError } from '@wdgrid/webdriver';
 
 const NO_BYTES = Buffer.alloc(0);
 const MAX_UNFIRED = 256;

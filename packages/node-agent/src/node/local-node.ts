@@ -18,13 +18,13 @@ import {
   type Capabilities,
   explainNoMatch,
   isQuit,
+  messageOf,
   redactCapabilities,
   WebDriverError,
 } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { Clock } from '../clock.js';
 import type { SlotPool } from '../drivers/session-factory.js';
-import { messageOf } from '../message-of.js';
 import { Quarantine } from './quarantine.js';
 import { type EndedLease, RecentEndings } from './recent-endings.js';
 import { stoppedFailure, Tenant, type TimeLimits } from './tenant.js';

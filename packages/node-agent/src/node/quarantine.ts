@@ -1,3 +1,4 @@
+import { requestIdOf } from '@wdgrid/proto';
 import type { Capabilities } from '@wdgrid/webdriver';
 import type { Clock } from '../clock.js';
 
@@ -57,7 +58,7 @@ export class Quarantine {
 
   #count(lease: string, message: string): void {
     const { threshold, clock, onChange } = this.#options;
-    const [requestId = ''] = lease.split('/');
+    const requestId = requestIdOf(lease);
     if (threshold === 0 || this.#isClosed || this.#cancelPause || this.#counted.has(requestId)) return;
     forgetOldest(this.#counted.add(requestId));
     if (this.#counted.size < threshold) return;

@@ -12,10 +12,9 @@ import {
   type StartFailure,
   type StartOutcome,
 } from '@wdgrid/proto';
-import { type Capabilities, gridOptions, WebDriverError } from '@wdgrid/webdriver';
+import { type Capabilities, gridOptions, messageOf, WebDriverError } from '@wdgrid/webdriver';
 import type { Clock } from '../clock.js';
 import type { ActiveSession, SessionFactory } from '../drivers/session-factory.js';
-import { messageOf } from '../message-of.js';
 import { IdleTimer } from './idle-timer.js';
 
 /** How long a driver may take over the client's quit before it is stopped regardless. */

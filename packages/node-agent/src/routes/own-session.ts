@@ -1,13 +1,13 @@
-import { type HttpHandler, type HttpRequest, jsonResponse } from '@wdgrid/http';
+import { Contents, type HttpHandler, type HttpRequest, jsonResponse } from '@wdgrid/http';
 import {
   type Capabilities,
   isJsonObject,
   MAX_NEW_SESSION_BYTES,
   notCreated,
   parseNewSession,
+  readJsonBody,
 } from '@wdgrid/webdriver';
 import type { LocalNode } from '../node/local-node.js';
-import { readJson } from '../read-json.js';
 
 /** Completes the addresses of a new session's WebSockets for the client that asked. */
 export type Publish = (request: HttpRequest, sessionId: string, capabilities: Capabilities) => Capabilities;
@@ -15,7 +15,9 @@ export type Publish = (request: HttpRequest, sessionId: string, capabilities: Ca
 /** Starts a session that no gateway ordered. There is no queue: it needs a free slot now. */
 export function startOwnSession(node: LocalNode, publish: Publish): HttpHandler {
   return async (request) => {
-    const alternatives = parseNewSession(asW3c(await readJson(request, MAX_NEW_SESSION_BYTES)));
+    const alternatives = parseNewSession(
+      asW3c(await readJsonBody(Contents.toBytes(request, MAX_NEW_SESSION_BYTES))),
+    );
     const { body } = await node.newOwnSession(alternatives, request.signal);
     if (body?.$case !== 'started') {
       const error = notCreated(body?.value.message ?? '');

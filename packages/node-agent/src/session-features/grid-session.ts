@@ -1,13 +1,13 @@
 import {
+  Contents,
   type HttpHandler,
   type HttpRequest,
   type HttpResponse,
   isWebSocketUpgrade,
   jsonResponse,
 } from '@wdgrid/http';
-import { type Capabilities, isJsonObject, WebDriverError } from '@wdgrid/webdriver';
+import { type Capabilities, objectOf, readJsonBody, WebDriverError } from '@wdgrid/webdriver';
 import type { ActiveSession } from '../drivers/session-factory.js';
-import { readJson } from '../read-json.js';
 import { findRelative } from './relative-locator.js';
 import { SocketProxy } from './socket-proxy.js';
 import { type SocketOptions, type SocketTargets, socketTargets, withGridSockets } from './socket-targets.js';
@@ -69,8 +69,7 @@ export class GridSession implements ActiveSession {
 
 /** The gateway puts the event in the session's trace when it sees this answer. */
 async function acknowledgeEvent(request: HttpRequest): Promise<HttpResponse> {
-  const body = await readJson(request, MAX_EVENT_BYTES);
-  const eventType = isJsonObject(body) ? body.eventType : undefined;
+  const { eventType } = objectOf(await readJsonBody(Contents.toBytes(request, MAX_EVENT_BYTES)));
   if (typeof eventType !== 'string' || eventType === '')
     throw new WebDriverError('unknown error', 'The event needs an eventType');
   return jsonResponse({ value: { success: true, eventType, timestamp: new Date().toISOString() } });

@@ -1,5 +1,5 @@
 import { Contents, type HttpHandler, type HttpRequest, type HttpResponse, jsonResponse } from '@wdgrid/http';
-import { isJsonObject, parseBoundedJson, quoted, WebDriverError } from '@wdgrid/webdriver';
+import { isJsonObject, objectIn, quoted, WebDriverError } from '@wdgrid/webdriver';
 
 const FIND = /^(?<session>\/session\/[^/]+)(?:\/element\/(?<parent>[^/]+))?\/element(?<many>s?)$/;
 const ELEMENT_KEY = 'element-6066-11e4-a52e-4f735466cecf';
@@ -65,13 +65,8 @@ export function findRelative(request: HttpRequest, driver: HttpHandler): Promise
 }
 
 function parseLocator(content: Buffer): object | undefined {
-  let body: unknown;
-  try {
-    body = parseBoundedJson(content);
-  } catch {
-    return undefined;
-  }
-  if (!isJsonObject(body) || body.using !== 'relative') return undefined;
+  const body = objectIn(content);
+  if (body.using !== 'relative') return undefined;
   const { root, filters } = isJsonObject(body.value) ? body.value : body;
   if (!isJsonObject(root) || !Array.isArray(filters))
     throw new WebDriverError('invalid argument', 'A relative locator needs a root and a list of filters');

@@ -6,8 +6,7 @@ import {
   type HttpResponse,
   SWITCHING_PROTOCOLS,
 } from '@wdgrid/http';
-import { WebDriverError } from '@wdgrid/webdriver';
-import { messageOf } from '../message-of.js';
+import { messageOf, WebDriverError } from '@wdgrid/webdriver';
 import { FrameScanner } from './frame-scanner.js';
 
 const HANDSHAKE_LIMIT_MS = 30_000;

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { LogError } from '../event-log.js';
+import { checkVersion, LogError } from '../event-log.js';
 import { hasCode, writeAtomically } from './files.js';
 
 /** Covers the names of the files and the framing of their lines. */
@@ -17,11 +17,7 @@ export async function checkLayoutVersion(dir: string): Promise<boolean> {
   if (text === undefined) return false;
   const version = Number(/"version":\s*(\d+)/.exec(text)?.[1]);
   if (Number.isNaN(version)) throw new LogError(`${path} is damaged: it should hold {"version":N}`);
-  if (version > LAYOUT_VERSION) {
-    throw new LogError(
-      `${dir} has format version ${version}, and this wdgrid reads up to ${LAYOUT_VERSION}: upgrade wdgrid`,
-    );
-  }
+  checkVersion(dir, version, LAYOUT_VERSION);
   return true;
 }
 

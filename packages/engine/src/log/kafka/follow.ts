@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '@wdgrid/webdriver';
 import { LogError } from '../event-log.js';
 import { isKafkaError, type KafkaAccess, KafkaClient } from './kafka-client.js';
 import { type KafkaRecord, Partition } from './partition.js';
@@ -45,7 +46,7 @@ export async function* follow(options: FollowOptions): AsyncGenerator<KafkaRecor
         if (error instanceof LogError) throw error;
         if (isKafkaError(error, 'OFFSET_OUT_OF_RANGE')) [missing, next] = [next, undefined];
         // One failure is usual: a leader moved, or an idle connection was closed.
-        else if (retryMs > 0) onHealth?.(error instanceof Error ? error.message : String(error));
+        else if (retryMs > 0) onHealth?.(messageOf(error));
         await sleep(retryMs, undefined, stopped).catch(() => {});
         retryMs = Math.min(2 * retryMs || FIRST_RETRY_MS, MAX_RETRY_MS);
         continue;

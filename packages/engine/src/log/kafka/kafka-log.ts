@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import {
   type EventLog,
@@ -152,7 +153,7 @@ export class KafkaLog implements EventLog {
 
   #asLogError(error: unknown): LogError {
     if (error instanceof LogError) return error;
-    return new LogError(`Cannot use ${this.name}: ${error instanceof Error ? error.message : error}`);
+    return new LogError(`Cannot use ${this.name}: ${messageOf(error)}`);
   }
 }
 

@@ -1,5 +1,11 @@
 import { createReadStream } from 'node:fs';
-import { LogError, type LogRecord, RemovedOffsetError, type StoredSnapshot } from '../../log/event-log.js';
+import {
+  checkVersion,
+  LogError,
+  type LogRecord,
+  RemovedOffsetError,
+  type StoredSnapshot,
+} from '../../log/event-log.js';
 import { linesOf } from '../../log/file/lines.js';
 import { decodeLine, encodeLine, type LineKind } from '../../log/file/record-line.js';
 import { decodeTrace, type Trace, type TraceQuery, type TraceReader } from '../../trace/trace.js';
@@ -111,10 +117,7 @@ export class ExportHistory implements History {
     const version = Number(HEADER.exec(line)?.[1]);
     if (Number.isNaN(version))
       throw new LogError(`${this.#file} is not a file from \`wdgrid replay --export\``);
-    if (version > VERSION)
-      throw new LogError(
-        `${this.#file} has format version ${version}, and this wdgrid reads up to ${VERSION}: upgrade wdgrid`,
-      );
+    checkVersion(this.#file, version, VERSION);
   }
 
   async *#traces(query: TraceQuery): AsyncGenerator<Trace> {

@@ -1,3 +1,4 @@
+import { messageOf } from '@wdgrid/webdriver';
 import { LogError, type LogRecord, type StoredSnapshot } from '../../log/event-log.js';
 import { type KafkaAccess, KafkaClient } from '../../log/kafka/kafka-client.js';
 import { Partition } from '../../log/kafka/partition.js';
@@ -46,7 +47,7 @@ export class KafkaHistory implements History {
         snapshots: [...this.#positions.keys()].sort((a, b) => a - b),
       };
     } catch (error) {
-      throw this.#unreadable(error instanceof Error ? error.message : String(error));
+      throw this.#unreadable(messageOf(error));
     }
   }
 

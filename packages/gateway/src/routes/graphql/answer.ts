@@ -1,5 +1,5 @@
-import { type HttpRequest, type HttpResponse, jsonResponse, textResponse } from '@wdgrid/http';
-import { isJsonObject } from '@wdgrid/webdriver';
+import { Contents, type HttpRequest, type HttpResponse, jsonResponse, textResponse } from '@wdgrid/http';
+import { MAX_JSON_BYTES, objectOf, readJsonBody } from '@wdgrid/webdriver';
 import {
   type DocumentNode,
   execute,
@@ -10,7 +10,6 @@ import {
   validate,
 } from 'graphql';
 import type { Gateway } from '../../gateway.js';
-import { readJson } from '../read-json.js';
 import { rootOf } from './root.js';
 import { schema } from './schema.js';
 
@@ -25,8 +24,8 @@ export async function answer(
   { grid, distributor, version }: Gateway,
   uri: string,
 ): Promise<HttpResponse> {
-  const body = await readJson(request);
-  const { query, variables }: Record<string, unknown> = isJsonObject(body) ? body : {};
+  const body = await readJsonBody(Contents.toBytes(request, MAX_JSON_BYTES));
+  const { query, variables } = objectOf(body);
   if (typeof query !== 'string') return textResponse('Unable to find query', 500);
 
   let document: DocumentNode;
@@ -42,9 +41,7 @@ export async function answer(
 
   const { nodes } = await distributor.getStatus();
   const rootValue = rootOf(grid.state, nodes, { uri, version });
-  return jsonResponse(
-    await execute({ schema, document, rootValue, variableValues: isJsonObject(variables) ? variables : {} }),
-  );
+  return jsonResponse(await execute({ schema, document, rootValue, variableValues: objectOf(variables) }));
 }
 
 /** Counts with fragments written out, since a few of those can stand for any number of fields. */

@@ -1,7 +1,6 @@
 import type { GridState } from '@wdgrid/engine';
 import type { SeleniumNodeStatus } from '@wdgrid/proto';
 import { GraphQLError } from 'graphql';
-import { queued } from '../../views/selenium-views.js';
 
 /** The values of one query. What is costly is a function, and so made only if it is asked for. */
 export function rootOf(
@@ -11,7 +10,7 @@ export function rootOf(
 ) {
   const nodes = statuses.map(nodeOf);
   const sessions = nodes.flatMap((node) => node.sessions).filter(({ id }) => id !== 'reserved');
-  const queue = queued(state);
+  const queue = state.queued();
   const sum = (key: 'slotCount' | 'maxSession') => nodes.reduce((total, node) => total + node[key], 0);
   return {
     grid: {

@@ -4,10 +4,10 @@ import {
   driverCapabilities,
   isJsonObject,
   isTrue,
+  messageOf,
   slotMatches,
   WebDriverError,
 } from '@wdgrid/webdriver';
-import { messageOf } from '../../message-of.js';
 import { EndpointSession } from '../endpoint-session.js';
 import type { ActiveSession, CreateSessionRequest, SessionFactory } from '../session-factory.js';
 import { DriverProcess, type DriverProcessOptions } from './driver-process.js';

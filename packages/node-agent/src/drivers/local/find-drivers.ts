@@ -1,10 +1,9 @@
 import { execFile } from 'node:child_process';
 import { resolve } from 'node:path';
 import { promisify } from 'node:util';
-import { type Capabilities, isJsonObject, textOf, vendorOptionsKey } from '@wdgrid/webdriver';
+import { type Capabilities, isJsonObject, messageOf, textOf, vendorOptionsKey } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import which from 'which';
-import { messageOf } from '../../message-of.js';
 import { type DriverKind, KNOWN_DRIVERS, OTHER_DRIVER } from './known-drivers.js';
 import { askSeleniumManager } from './selenium-manager.js';
 

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { isJsonObject } from '@wdgrid/webdriver';
+import { objectIn, objectOf } from '@wdgrid/webdriver';
 
 /** It may have a browser to download. */
 const LIMIT_MS = 10 * 60_000;
@@ -24,7 +24,11 @@ export function askSeleniumManager(
   const env = { SE_AVOID_STATS: 'true', ...process.env };
   return new Promise((resolve, reject) =>
     execFile(executable(), args, { env, timeout: LIMIT_MS, killSignal: 'SIGKILL' }, (error, stdout) => {
-      const { driver_path: driver, browser_path: browser, message } = resultIn(stdout);
+      const {
+        driver_path: driver,
+        browser_path: browser,
+        message,
+      } = objectOf(objectIn(Buffer.from(stdout)).result);
       if (!error && typeof driver === 'string' && driver !== '') {
         resolve({ driver, browser: typeof browser === 'string' && browser !== '' ? browser : undefined });
       } else
@@ -42,13 +46,4 @@ function executable(): string {
   const root = dirname(createRequire(import.meta.url).resolve('selenium-webdriver/package.json'));
   if (process.platform === 'win32') return join(root, 'bin/windows/selenium-manager.exe');
   return join(root, 'bin', process.platform === 'darwin' ? 'macos' : 'linux', 'selenium-manager');
-}
-
-function resultIn(output: string): Record<string, unknown> {
-  try {
-    const parsed: unknown = JSON.parse(output);
-    return isJsonObject(parsed) && isJsonObject(parsed.result) ? parsed.result : {};
-  } catch {
-    return {};
-  }
 }

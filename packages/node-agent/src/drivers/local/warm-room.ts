@@ -1,5 +1,5 @@
+import { messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
-import { messageOf } from '../../message-of.js';
 
 /** A browser that has been launched, and that no client has used. */
 export interface WarmBrowser {

@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { appendFile, mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
+import { messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
-import { messageOf } from '../../message-of.js';
 import { killTree, MARK_VARIABLE } from './process-tree.js';
 
 const NAME = /^wdgrid-[\da-f]{12}$/;

@@ -2,8 +2,15 @@ import { createReadStream } from 'node:fs';
 import { lstat, mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { HttpResponse } from '@wdgrid/http';
-import { type Capabilities, isJsonObject, omit, vendorOptionsKey, WebDriverError } from '@wdgrid/webdriver';
+import { HttpResponse, JSON_TYPE } from '@wdgrid/http';
+import {
+  type Capabilities,
+  isJsonObject,
+  objectOf,
+  omit,
+  vendorOptionsKey,
+  WebDriverError,
+} from '@wdgrid/webdriver';
 import { encodeBase64 } from './base64-field.js';
 
 const UNFINISHED =
@@ -28,8 +35,8 @@ export class Downloads {
   async prepare(capabilities: Capabilities): Promise<Capabilities> {
     await mkdir(this.#dir);
     const key = vendorOptionsKey(capabilities.browserName) ?? '';
-    const options = isJsonObject(capabilities[key]) ? capabilities[key] : {};
-    const given = isJsonObject(options.prefs) ? options.prefs : {};
+    const options = objectOf(capabilities[key]);
+    const given = objectOf(options.prefs);
     const ours = key.startsWith('moz:')
       ? { 'browser.download.dir': this.#dir, 'browser.download.folderList': 2 }
       : {
@@ -114,7 +121,7 @@ export class Downloads {
       yield Buffer.from('"}}');
     }
     const content = Readable.from(json(), { objectMode: false }).once('close', () => source.destroy());
-    return new HttpResponse(200, { headers: { 'Content-Type': 'application/json; charset=utf-8' }, content });
+    return new HttpResponse(200, { headers: { 'Content-Type': JSON_TYPE }, content });
   }
 
   async clear(): Promise<void> {

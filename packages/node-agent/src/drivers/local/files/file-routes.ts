@@ -1,7 +1,6 @@
 import { unescape as percentDecode } from 'node:querystring';
-import { type HttpHandler, jsonResponse, type Routable, Route } from '@wdgrid/http';
-import { isJsonObject, WebDriverError } from '@wdgrid/webdriver';
-import { readJson } from '../../../read-json.js';
+import { Contents, type HttpHandler, jsonResponse, type Routable, Route } from '@wdgrid/http';
+import { isJsonObject, readJsonBody, WebDriverError } from '@wdgrid/webdriver';
 import type { Downloads } from './downloads.js';
 import type { Uploads } from './uploads.js';
 
@@ -26,7 +25,7 @@ export function fileRoutes(uploads: Uploads, downloads: Downloads | undefined): 
       return jsonResponse({ value: { names: files.map(({ name }) => name), files } });
     }),
     Route.post('/session/{id}/se/files').to(() => async (request) => {
-      const body = await readJson(request, MAX_REQUEST_BYTES);
+      const body = await readJsonBody(Contents.toBytes(request, MAX_REQUEST_BYTES));
       if (!isJsonObject(body) || typeof body.name !== 'string')
         throw new WebDriverError('invalid argument', 'Please specify the file to download as {"name": "…"}');
       const file = await folder().find(body.name);

@@ -4,9 +4,8 @@ import { mkdir, mkdtemp, readdir, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Content } from '@wdgrid/http';
-import { quoted, WebDriverError } from '@wdgrid/webdriver';
+import { messageOf, quoted, WebDriverError } from '@wdgrid/webdriver';
 import type { Entry } from 'yauzl';
-import { messageOf } from '../../../message-of.js';
 import { decodeFileField } from './base64-field.js';
 
 const MAX_BYTES = 4 * 2 ** 30;

@@ -1,4 +1,4 @@
-import type { GridNode, GridState, Session } from '@wdgrid/engine';
+import type { GridNode, GridState } from '@wdgrid/engine';
 import { type Availability, type SeleniumNodeStatus, seleniumNodeStatus } from '@wdgrid/proto';
 
 /** The nodes in Selenium Grid's shape, from the state alone: no node can slow it. */
@@ -19,9 +19,4 @@ function nodeStatus(state: GridState, node: GridNode): SeleniumNodeStatus {
 function availabilityOf({ phase }: GridNode): Availability {
   if (phase === 'up') return 'UP';
   return phase === 'draining' ? 'DRAINING' : 'DOWN';
-}
-
-/** The requests that have no slot yet, oldest first. */
-export function queued(state: GridState): Session[] {
-  return [...state.waiting()].filter(({ phase }) => phase === 'queued');
 }
