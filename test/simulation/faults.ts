@@ -16,8 +16,8 @@ const FAULTS = {
   'an agent is drained': ({ agent }, { world }) => world.watch(agent.drain()),
   'an agent is paused': ({ agent, spanMs }) => agent.process.pause(spanMs),
   'a node is unwell': ({ agent: { node, process }, spanMs }) => {
-    process.after(0, () => node.setFault('unwell'));
-    process.after(spanMs, () => node.setFault());
+    process.after(0, () => node.health.set('pools', 'unwell'));
+    process.after(spanMs, () => node.health.set('pools'));
   },
   'every start on a node fails': ({ agent, spanMs }, { world }) => {
     agent.brokenUntil = world.now + spanMs;

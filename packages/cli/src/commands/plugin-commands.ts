@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { destination, pino } from 'pino';
 import { loadConfig } from '../config/load-config.js';
 import { discoverPlugins, loadPlugins } from '../plugins/load-plugins.js';
+import { failedToLoad } from '../plugins/plugin-calls.js';
 import { UsageError } from '../usage-error.js';
 
 /** Takes a flag and its values out of a command line, wherever they stand. */
@@ -44,9 +45,7 @@ export async function addPluginCommands(
         !/^\w[\w:-]*$/.test(name ?? '') ||
         program.commands.some((other) => [other.name(), ...other.aliases()].includes(name))
       ) {
-        throw new UsageError(
-          `The plugin ${plugin.name} failed to load: it cannot have a command named ${name}`,
-        );
+        throw failedToLoad(plugin, `it cannot have a command named ${name}`);
       }
       const run = async () => {
         const result = await (await command.configure(rest.slice(1))).run();

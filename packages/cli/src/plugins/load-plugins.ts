@@ -7,6 +7,7 @@ import type { Logger } from 'pino';
 import type { Config } from '../config/settings.js';
 import { suggest } from '../config/suggest.js';
 import { UsageError } from '../usage-error.js';
+import { blaming, inTime } from './plugin-calls.js';
 import { CompoundConfig } from './plugin-config.js';
 import type { Plugin, PluginDefinition } from './types.js';
 
@@ -68,18 +69,7 @@ export async function loadPlugins(
         checked(typeof definition === 'function' ? await definition(context) : definition),
       );
     };
-    let limit: NodeJS.Timeout | undefined;
-    const tooSlow = new Promise((_, reject) => {
-      limit = setTimeout(
-        () => reject(new Error(`it took more than ${LOAD_LIMIT_MS / 1000} s`)),
-        LOAD_LIMIT_MS,
-      );
-    });
-    await Promise.race([load(), tooSlow])
-      .catch((error: unknown) =>
-        Promise.reject(new UsageError(`The plugin ${label} failed to load: ${messageOf(error)}`)),
-      )
-      .finally(() => clearTimeout(limit));
+    await blaming({ name: label }, () => inTime(LOAD_LIMIT_MS, load));
   }
   return [...plugins.values()];
 }

@@ -2,6 +2,7 @@ import { HttpResponse } from '@wdgrid/http';
 import { type ActiveSession as NodeSession, type SlotPool, sessionAt } from '@wdgrid/node-agent';
 import { type Capabilities, isId, isJsonObject, notSupported, omit } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
+import { inTime } from './plugin-calls.js';
 import type { ActiveSession, DriverProvider, Node, NodeStatus, Plugin, SessionFactory } from './types.js';
 
 const STOP_LIMIT_MS = 30_000;
@@ -93,17 +94,9 @@ function guard(session: ActiveSession, asked: Capabilities, logger: Logger): Nod
       throw new TypeError('it gave no HttpResponse');
     },
     async stop() {
-      let limit: NodeJS.Timeout | undefined;
-      await new Promise((resolve, reject) => {
-        limit = setTimeout(
-          () => reject(new Error(`It took more than ${STOP_LIMIT_MS / 1000} s`)),
-          STOP_LIMIT_MS,
-        );
-        Promise.resolve(session.stop()).then(resolve, reject);
-      }).catch((error: unknown) =>
+      await inTime(STOP_LIMIT_MS, () => session.stop()).catch((error: unknown) =>
         logger.error({ err: error, sessionId: session.id }, 'A session failed to stop'),
       );
-      clearTimeout(limit);
     },
   };
 }
@@ -115,12 +108,11 @@ function providerFactory(provider: DriverProvider): SessionFactory {
     isSupporting: (capabilities) => provider.canCreateDriverInstanceFor(capabilities),
     async create({ capabilities, signal }) {
       const instance = await provider.newInstance(capabilities);
-      return sessionAt({
-        url: String(instance.url),
+      return sessionAt(String(instance.url), {
         stereotype: provider.providedCapabilities,
         capabilities,
         signal,
-        cleanUp: async () => instance.stop?.(),
+        cleanUp: async () => void (await instance.stop?.()),
       });
     },
   };

@@ -1,19 +1,11 @@
 import type { SchedulingPolicy } from '@wdgrid/engine';
 import { type Routable, Route } from '@wdgrid/http';
-import { matchedPart, messageOf, type SlotMatcher } from '@wdgrid/webdriver';
+import { matchedPart, type SlotMatcher } from '@wdgrid/webdriver';
 import type { Config } from '../config/settings.js';
 import { UsageError } from '../usage-error.js';
+import { failedToLoad } from './plugin-calls.js';
 import { FACTORY_KEY, factoriesOf } from './plugin-pools.js';
 import type { Plugin } from './types.js';
-
-/** For what a plugin does while the grid starts. */
-export async function blaming<T>({ name }: Plugin, work: () => T | Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (error) {
-    throw new UsageError(`The plugin ${name} failed to load: ${messageOf(error)}`);
-  }
-}
 
 export function policyOf(
   { slotMatcher, slotSelector }: Config,
@@ -65,7 +57,7 @@ export function wrapped<T extends object>(
       });
       return Object.fromEntries(members);
     } catch (error) {
-      throw new UsageError(`The plugin ${plugin.name} failed to load: ${messageOf(error)}`);
+      throw failedToLoad(plugin, error);
     }
   }, innermost);
 }

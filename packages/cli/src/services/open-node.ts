@@ -6,8 +6,8 @@ import type { Logger } from 'pino';
 import { dataDirOf } from '../config/data-dir.js';
 import type { Config } from '../config/settings.js';
 import { VERSION } from '../installation.js';
+import { blaming } from '../plugins/plugin-calls.js';
 import { pluginPools } from '../plugins/plugin-pools.js';
-import { blaming } from '../plugins/plugin-wiring.js';
 import { aborted, type Resources, type Setup } from '../service.js';
 import { driverOptionsOf } from './driver-options.js';
 import { claimNodeFolder } from './node-folder.js';
@@ -50,7 +50,7 @@ export async function openNode(
     logger,
   });
   for (const pool of pools) pool.open?.();
-  resources.add(await watchHealth(node, pools, systemClock));
+  resources.add(await watchHealth(node.health, pools, systemClock));
   return node;
 }
 

@@ -1,20 +1,14 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  type Capabilities,
-  clientCapabilities,
-  messageOf,
-  relayCapabilities,
-  slotMatches,
-} from '@wdgrid/webdriver';
+import { type Capabilities, messageOf, slotMatches } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { Endpoint } from './endpoint.js';
-import { EndpointSession } from './endpoint-session.js';
+import { sessionOn } from './session-at.js';
 import type { ActiveSession, CreateSessionRequest, SessionFactory } from './session-factory.js';
+import { withStartLimit } from './start-limit.js';
 
 /** Devices and emulators are slow to start. */
 const START_LIMIT_MS = 15 * 60_000;
-const QUIT_LIMIT_MS = 4_000;
 const STATUS_LIMIT_MS = 10_000;
 /** How long a start that nobody wants any more keeps its slot. */
 const UNWANTED_LIMIT_MS = 4_000;
@@ -60,7 +54,9 @@ export class Relay {
     stereotype: Capabilities,
     { capabilities, signal }: CreateSessionRequest,
   ): Promise<ActiveSession> {
-    const starting = this.#start(stereotype, capabilities);
+    const starting = withStartLimit(START_LIMIT_MS, (tooSlow) =>
+      sessionOn(this.#endpoint, { stereotype, capabilities, signal: tooSlow }),
+    );
     const gaveUp = once(signal, 'abort').then(() => sleep(UNWANTED_LIMIT_MS, undefined, { ref: false }));
     const session = await Promise.race([starting, gaveUp]);
     if (session) return session;
@@ -70,21 +66,5 @@ export class Relay {
     );
     starting.then((late) => late.stop()).catch(() => {});
     throw signal.reason;
-  }
-
-  async #start(stereotype: Capabilities, wanted: Capabilities): Promise<ActiveSession> {
-    const endpoint = this.#endpoint;
-    // `AbortSignal.timeout` would keep its timer after the start, and not name the limit.
-    const limit = new AbortController();
-    const timer = setTimeout(
-      () =>
-        limit.abort(new Error(`The relay did not start it within the limit of ${START_LIMIT_MS / 1000} s`)),
-      START_LIMIT_MS,
-    ).unref();
-    const granted = await endpoint
-      .newSession(relayCapabilities(stereotype, wanted), limit.signal)
-      .finally(() => clearTimeout(timer));
-    const capabilities = clientCapabilities(stereotype, wanted, granted.capabilities);
-    return new EndpointSession({ id: granted.id, capabilities, endpoint, quitLimitMs: QUIT_LIMIT_MS });
   }
 }

@@ -2,44 +2,42 @@ import { type Capabilities, clientCapabilities, relayCapabilities } from '@wdgri
 import { Endpoint } from './endpoint.js';
 import { EndpointSession } from './endpoint-session.js';
 import type { ActiveSession } from './session-factory.js';
+import { LOCAL_START_LIMIT_MS, withStartLimit } from './start-limit.js';
 
-const START_LIMIT_MS = 180_000;
 const QUIT_LIMIT_MS = 4_000;
 
-export interface SessionAtOptions {
-  readonly url: string;
+export interface ForeignStart {
   readonly stereotype: Capabilities;
   readonly capabilities: Capabilities;
   readonly signal: AbortSignal;
-  /** Stops the server. Called once, whether or not a session came of it. */
-  cleanUp(): Promise<unknown>;
+  /** Called when the session has ended. */
+  cleanUp?(): Promise<void>;
 }
 
-/** A session on a WebDriver server that was started for it alone. */
-export async function sessionAt({
-  url,
-  stereotype,
-  capabilities: wanted,
-  signal,
-  cleanUp,
-}: SessionAtOptions): Promise<ActiveSession> {
+/** A session on a WebDriver server that the node did not launch. */
+export async function sessionOn(
+  endpoint: Endpoint,
+  { stereotype, capabilities: wanted, signal, cleanUp }: ForeignStart,
+): Promise<ActiveSession> {
+  const { id, capabilities: granted } = await endpoint.newSession(
+    relayCapabilities(stereotype, wanted),
+    signal,
+  );
+  const capabilities = clientCapabilities(stereotype, wanted, granted);
+  return new EndpointSession({ id, capabilities, endpoint, quitLimitMs: QUIT_LIMIT_MS, cleanUp });
+}
+
+/** A session on a server that was started for it alone. `cleanUp` is called once, also if no session comes of it. */
+export async function sessionAt(url: string, start: ForeignStart): Promise<ActiveSession> {
   let endpoint: Endpoint | undefined;
-  const remove = async () => void (await Promise.all([endpoint?.close(), cleanUp()]));
+  const cleanUp = async () => void (await Promise.all([endpoint?.close(), start.cleanUp?.()]));
   try {
-    endpoint = new Endpoint(url);
-    const { id, capabilities } = await endpoint.newSession(
-      relayCapabilities(stereotype, wanted),
-      AbortSignal.any([signal, AbortSignal.timeout(START_LIMIT_MS)]),
-    );
-    return new EndpointSession({
-      id,
-      capabilities: clientCapabilities(stereotype, wanted, capabilities),
-      endpoint,
-      quitLimitMs: QUIT_LIMIT_MS,
-      cleanUp: remove,
+    return await withStartLimit(LOCAL_START_LIMIT_MS, (tooSlow) => {
+      endpoint = new Endpoint(url);
+      return sessionOn(endpoint, { ...start, signal: AbortSignal.any([start.signal, tooSlow]), cleanUp });
     });
   } catch (error) {
-    await remove();
+    await cleanUp();
     throw error;
   }
 }

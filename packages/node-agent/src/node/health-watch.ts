@@ -1,12 +1,12 @@
 import type { Clock } from '../clock.js';
 import type { SlotPool } from '../drivers/session-factory.js';
-import type { LocalNode } from './local-node.js';
+import type { Health } from './health.js';
 
 const CHECK_INTERVAL_MS = 5_000;
 
 /** Keeps the node quarantined while a pool is unhealthy. Resolves after the first check, with a way to stop. */
 export async function watchHealth(
-  node: LocalNode,
+  health: Health,
   pools: readonly SlotPool[],
   clock: Clock,
 ): Promise<() => void> {
@@ -17,7 +17,7 @@ export async function watchHealth(
   const checkAll = async () => {
     const faults = await Promise.all(checks.map((check) => check()));
     if (stopped) return;
-    node.setFault(faults.find(Boolean));
+    health.set('pools', faults.find(Boolean));
     cancel = clock.after(CHECK_INTERVAL_MS, checkAll);
   };
   await checkAll();

@@ -1,21 +1,18 @@
-import {
-  Contents,
-  type HttpRequest,
-  type HttpResponse,
-  jsonResponse,
-  SWITCHING_PROTOCOLS,
-} from '@wdgrid/http';
+import { Contents, HttpRequest, type HttpResponse, jsonResponse, SWITCHING_PROTOCOLS } from '@wdgrid/http';
 import {
   DRIVER_MS_ATTRIBUTE,
   type Ending,
   type EndReason,
+  OWN_LEASE_PREFIX,
+  type OwnSession,
   type StartFailure,
   type StartOutcome,
 } from '@wdgrid/proto';
-import { type Capabilities, gridOptions, messageOf, WebDriverError } from '@wdgrid/webdriver';
+import { type Capabilities, gridOptions, redactCapabilities } from '@wdgrid/webdriver';
 import type { Clock } from '../clock.js';
 import type { ActiveSession, SessionFactory } from '../drivers/session-factory.js';
 import { IdleTimer } from './idle-timer.js';
+import { launchFailure, stoppedFailure } from './start-failures.js';
 
 /** How long a driver may take over the client's quit before it is stopped regardless. */
 const QUIT_LIMIT_MS = 30_000;
@@ -28,10 +25,11 @@ export interface TimeLimits {
   readonly maxDurationMs: number;
 }
 
-export interface TenantOptions extends TimeLimits {
+export interface TenantOptions {
   readonly lease: string;
   readonly slot: number;
   readonly factory: SessionFactory;
+  readonly limits: TimeLimits;
   /** Resolves when the slot's last tenant has cleared out. */
   readonly room: Promise<unknown>;
   readonly clock: Clock;
@@ -44,10 +42,13 @@ export interface TenantOptions extends TimeLimits {
 
 /** One lease's stay in a slot: its start, its commands, its time limits and its one ending. */
 export class Tenant {
+  readonly lease: string;
   readonly slot: number;
   readonly since: number;
   readonly outcome: Promise<StartOutcome>;
   readonly #options: TenantOptions;
+  /** Kept only if no gateway ordered it, and so none has it. */
+  readonly #asked: Capabilities | undefined;
   readonly #unwanted = new AbortController();
   readonly #launch: Promise<ActiveSession>;
   #session: ActiveSession | undefined;
@@ -58,7 +59,9 @@ export class Tenant {
   #cancelTotalLimit: (() => void) | undefined;
 
   constructor(options: TenantOptions, capabilities: Capabilities) {
+    this.lease = options.lease;
     this.slot = options.slot;
+    this.#asked = options.lease.startsWith(OWN_LEASE_PREFIX) ? capabilities : undefined;
     this.since = options.clock.now();
     this.#options = options;
     const { signal } = this.#unwanted;
@@ -77,6 +80,13 @@ export class Tenant {
     return this.#ending;
   }
 
+  /** What gateways are told of it, if none of them ordered it. */
+  asOwnSession(): OwnSession | undefined {
+    if (!this.#asked) return undefined;
+    const { id: sessionId = '', capabilities = this.#asked } = this.#session ?? {};
+    return { lease: this.lease, slot: this.slot, sessionId, capabilities: redactCapabilities(capabilities) };
+  }
+
   /** Resolves when nothing remains. The first reason stands. */
   end(reason: string, detail = ''): Promise<void> {
     const ending = this.#markEnding(reason, detail);
@@ -86,7 +96,8 @@ export class Tenant {
 
   async execute(session: ActiveSession, request: HttpRequest): Promise<HttpResponse> {
     const idle = this.#idle;
-    const { clock, commandTimeoutMs } = this.#options;
+    const { clock, limits } = this.#options;
+    const { commandTimeoutMs } = limits;
     idle?.beginWork();
     const cancelLimit = clock.after(commandTimeoutMs, () =>
       this.#endAs('command-timeout', `${commandTimeoutMs / 1000} s`),
@@ -108,12 +119,16 @@ export class Tenant {
   }
 
   /** Whatever the driver makes of the quit, the session is gone when this resolves. */
-  async quit(session: ActiveSession, request: HttpRequest): Promise<HttpResponse> {
+  async quit(
+    session: ActiveSession,
+    { method, uri, rawHeaders: headers, content }: HttpRequest,
+  ): Promise<HttpResponse> {
     // Marked first: the browser's exit is about to look like a crash.
     this.#markEnding('client-quit', '');
     const cancelLimit = this.#options.clock.after(QUIT_LIMIT_MS, () => this.#endAs('client-quit'));
     try {
-      const response = await this.#timed(session, request);
+      // Without its signal: a quit goes through even if its client leaves.
+      const response = await this.#timed(session, new HttpRequest(method, uri, { headers, content }));
       return response.setContent(await Contents.toBytes(response));
     } catch {
       return jsonResponse({ value: null });
@@ -149,7 +164,8 @@ export class Tenant {
   }
 
   #watch(session: ActiveSession, maxDurationSeconds = Number.POSITIVE_INFINITY): void {
-    const { clock, sessionTimeoutMs, maxDurationMs } = this.#options;
+    const { clock, limits } = this.#options;
+    const { sessionTimeoutMs, maxDurationMs } = limits;
     const totalMs = Math.min(maxDurationSeconds * 1000, maxDurationMs);
     this.#cancelTotalLimit = clock.after(totalMs, () => this.#endAs('max-duration', `${totalMs / 1000} s`));
     this.#idle = new IdleTimer(clock, sessionTimeoutMs, () =>
@@ -177,14 +193,4 @@ export class Tenant {
     await session?.stop();
     this.#options.onGone(ending, this.#failure);
   }
-}
-
-function launchFailure(error: unknown): StartFailure {
-  const message = messageOf(error);
-  const isRefusal = error instanceof WebDriverError;
-  return { message, nodeAtFault: !isRefusal, error: isRefusal ? error.code : '' };
-}
-
-export function stoppedFailure({ reason, detail }: Ending): StartFailure {
-  return { message: `It was stopped as ${reason}${detail && `: ${detail}`}`, nodeAtFault: true, error: '' };
 }

@@ -10,7 +10,7 @@ import {
 } from '@wdgrid/http';
 import { checkCommandPath, WebDriverError } from '@wdgrid/webdriver';
 import type { LocalNode } from '../node/local-node.js';
-import { capacityOf, hasCapacity, statusOf } from './node-status.js';
+import { capacityOf, describeSession, hasCapacity, statusOf } from './node-status.js';
 import { type Publish, startOwnSession } from './own-session.js';
 
 export interface NodeRouteOptions {
@@ -60,7 +60,7 @@ export function nodeRoutes(options: NodeRouteOptions): Routable {
 
 function managementRoutes({ node, publish }: NodeRouteOptions): Routable {
   const sessionOf = (id: string) => {
-    const session = node.describeSession(id);
+    const session = describeSession(node, id);
     if (session) return session;
     throw new WebDriverError('invalid session id', `Cannot find session with id: ${id}`);
   };
@@ -75,13 +75,13 @@ function managementRoutes({ node, publish }: NodeRouteOptions): Routable {
       return jsonResponse({ ...session, value: session });
     }),
     Route.delete('/se/grid/node/session/{id}').to(({ id }) => async () => {
-      await node.kill(sessionOf(id).sessionId);
+      await node.tenants.ofSession(sessionOf(id).sessionId)?.end('killed', 'it was deleted at its node');
       return new HttpResponse(200);
     }),
     Route.get('/se/grid/node/owner/{id}').to(
       ({ id }) =>
         () =>
-          jsonResponse({ value: node.describeSession(id) !== undefined }),
+          jsonResponse({ value: describeSession(node, id) !== undefined }),
     ),
   );
 }

@@ -6,7 +6,7 @@ export function statusOf(node: LocalNode): SeleniumNodeStatus {
   const { draining, fault } = node.getStatus();
   const healthy = fault ? 'DOWN' : 'UP';
   return seleniumNodeStatus(node.description, draining ? 'DRAINING' : healthy, (slot) => {
-    const tenant = node.tenantOf(slot);
+    const tenant = node.tenants.inSlot(slot);
     const session = tenant?.session;
     const occupant = tenant && {
       sessionId: session?.id,
@@ -15,6 +15,19 @@ export function statusOf(node: LocalNode): SeleniumNodeStatus {
     };
     return { lastStartedAt: tenant?.since ?? 0, occupant };
   });
+}
+
+/** In the shape of Selenium Grid's Session. Nothing unless it is running. */
+export function describeSession(node: LocalNode, sessionId: string) {
+  const { session, slot = 0, ending } = node.tenants.ofSession(sessionId) ?? {};
+  if (!session || ending) return undefined;
+  return {
+    sessionId,
+    capabilities: redactCapabilities(session.capabilities),
+    stereotype: redactCapabilities(node.slots[slot]?.stereotype ?? {}),
+    start: session.startTime.toISOString(),
+    uri: node.description.uri,
+  };
 }
 
 export function hasCapacity({ availability, slots, maxSessions }: SeleniumNodeStatus): boolean {

@@ -8,17 +8,19 @@ import {
   readJsonBody,
 } from '@wdgrid/webdriver';
 import type { LocalNode } from '../node/local-node.js';
+import { newOwnSession } from '../node/own-sessions.js';
+import { describeSession } from './node-status.js';
 
 /** Completes the addresses of a new session's WebSockets for the client that asked. */
 export type Publish = (request: HttpRequest, sessionId: string, capabilities: Capabilities) => Capabilities;
 
-/** Starts a session that no gateway ordered. There is no queue: it needs a free slot now. */
+/** Starts a session that no gateway ordered. */
 export function startOwnSession(node: LocalNode, publish: Publish): HttpHandler {
   return async (request) => {
     const alternatives = parseNewSession(
       asW3c(await readJsonBody(Contents.toBytes(request, MAX_NEW_SESSION_BYTES))),
     );
-    const { body } = await node.newOwnSession(alternatives, request.signal);
+    const { body } = await newOwnSession(node, alternatives, request.signal);
     if (body?.$case !== 'started') {
       const error = notCreated(body?.value.message ?? '');
       // 503 tells a gateway that another node might succeed.
@@ -27,7 +29,7 @@ export function startOwnSession(node: LocalNode, publish: Publish): HttpHandler 
     const { sessionId } = body.value;
     const session = { sessionId, capabilities: publish(request, sessionId, body.value.capabilities ?? {}) };
     const downstreamEncodedResponse = Buffer.from(JSON.stringify({ value: session })).toString('base64');
-    const sessionResponse = { session: node.describeSession(sessionId), downstreamEncodedResponse };
+    const sessionResponse = { session: describeSession(node, sessionId), downstreamEncodedResponse };
     return jsonResponse({ ...session, value: { ...session, sessionResponse } });
   };
 }

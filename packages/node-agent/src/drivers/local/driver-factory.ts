@@ -10,6 +10,7 @@ import {
 } from '@wdgrid/webdriver';
 import { EndpointSession } from '../endpoint-session.js';
 import type { ActiveSession, CreateSessionRequest, SessionFactory } from '../session-factory.js';
+import { LOCAL_START_LIMIT_MS, withStartLimit } from '../start-limit.js';
 import { DriverProcess, type DriverProcessOptions } from './driver-process.js';
 import { Downloads } from './files/downloads.js';
 import { fileRoutes } from './files/file-routes.js';
@@ -18,7 +19,6 @@ import type { LaunchDefaults } from './launch-defaults.js';
 import { SpareDriver } from './spare-driver.js';
 import type { WarmRoom } from './warm-room.js';
 
-const START_LIMIT_MS = 180_000;
 const QUIT_LIMIT_MS = 2_000;
 
 export interface DriverFactoryOptions extends DriverProcessOptions {
@@ -53,10 +53,11 @@ export class DriverFactory implements SessionFactory {
     const managesDownloads = [wanted, driver.stereotype].every((side) => isTrue(side['se:downloadsEnabled']));
     const key = JSON.stringify([driver.executable, managesDownloads, asked], inKeyOrder);
 
-    const session = await room.acquire(
-      { key, launch: (unwanted) => this.#launch(asked, managesDownloads, unwanted) },
-      signal,
-    );
+    const launch = (unwanted: AbortSignal) =>
+      withStartLimit(LOCAL_START_LIMIT_MS, (tooSlow) =>
+        this.#launch(asked, managesDownloads, AbortSignal.any([unwanted, tooSlow])),
+      );
+    const session = await room.acquire({ key, launch }, signal);
     const { id, startTime, crashed } = session;
     return {
       ...{ id, startTime, crashed, driver: session.driver },
@@ -79,15 +80,8 @@ export class DriverFactory implements SessionFactory {
   async #launch(
     asked: Capabilities,
     managesDownloads: boolean,
-    unwanted: AbortSignal,
+    giveUp: AbortSignal,
   ): Promise<EndpointSession> {
-    const limit = new AbortController();
-    const timer = setTimeout(
-      () =>
-        limit.abort(new Error(`The browser did not start within the limit of ${START_LIMIT_MS / 1000} s`)),
-      START_LIMIT_MS,
-    );
-    const giveUp = AbortSignal.any([unwanted, limit.signal]);
     const spare = await this.#spare.take(giveUp);
     const process = spare?.process ?? new DriverProcess(this.#options);
     try {
@@ -105,7 +99,6 @@ export class DriverFactory implements SessionFactory {
       await process.remove();
       throw error instanceof WebDriverError ? error : new Error(process.withOutput(messageOf(error)));
     } finally {
-      clearTimeout(timer);
       // Later, so that the spawn does not hold up this session's answer.
       setTimeout(() => this.#spare.prepare(), 20).unref();
     }
