@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { Client } from '../support/client.js';
 import { startStandalone, TOPOLOGIES } from '../support/grids.js';
+import { connect as connectApi } from '../support/grpc.js';
 import { StubDriver } from '../support/stub-driver.js';
 import { runWdgrid } from '../support/wdgrid-process.js';
 
@@ -25,7 +26,7 @@ async function start(args = [], env = SMALL_HEAP) {
     socket.write(bytes);
     return socket;
   };
-  return { driver, sendRaw, client: new Client(grid.url) };
+  return { driver, grid, sendRaw, client: new Client(grid.url) };
 }
 
 test('past a limit a New Session is refused by name, within a heap of 128 MB', async () => {
@@ -61,6 +62,25 @@ test('large requests that wait have a limit in all, which shuts out no small one
   for (const socket of sockets) socket.destroy();
   const large = asking(`"${'x'.repeat(MB)}"`);
   await expect.poll(async () => (await client.send('POST', '/session', large)).status).toBe(200);
+});
+
+test('gRPC has the same limits on a New Session, within a heap of 128 MB', async () => {
+  const { grid, sendRaw } = await start(['--grpc-port', '0']);
+  const api = connectApi({ agentAddress: grid.grpcAddress });
+  const withValues = (count) => ({ browserName: 'stub', 'a:b': Array(count).fill({}) });
+  await expect(api.createSession(withValues(2 * MB))).rejects.toMatchObject({
+    status: 'INVALID_ARGUMENT',
+    message: expect.stringContaining('more values than the limit of 100000'),
+  });
+  await api.deleteSession((await api.createSession(withValues(99_000))).sessionId);
+
+  const sockets = Array.from({ length: 9 }, () => sendRaw(post(128 * MB) + ' '.repeat(MB)));
+  await Promise.race(sockets.map((socket) => once(socket, 'data')));
+  await expect(api.createSession({ browserName: 'stub', 'a:b': 'x'.repeat(MB) })).rejects.toMatchObject({
+    status: 'RESOURCE_EXHAUSTED',
+    message: expect.stringContaining('limit of 1073741824 bytes'),
+  });
+  await api.createSession({ browserName: 'stub' });
 });
 
 test('a full queue refuses the next request by name, within a heap of 768 MB', async () => {

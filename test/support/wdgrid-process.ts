@@ -59,6 +59,10 @@ export class WdgridProcess {
     return this.#readyLine?.agentAddress;
   }
 
+  get grpcAddress() {
+    return this.#readyLine?.grpcAddress;
+  }
+
   get nodeId() {
     return this.logs.find((line) => line.msg.startsWith('Offering'))?.nodeId;
   }

@@ -2,6 +2,7 @@ import { type handleUnaryCall, type ServerUnaryCall, type ServerWritableStream, 
 import { holdsSlot, summarise } from '@wdgrid/engine';
 import { HttpRequest } from '@wdgrid/http';
 import type { GridServiceServer } from '@wdgrid/proto';
+import { GridServiceService } from '@wdgrid/proto/grpc';
 import { parseNewSession, quoted, textOf, valueIn, WebDriverError } from '@wdgrid/webdriver';
 import type { Gateway } from '../gateway.js';
 import type { Publish } from '../sessions/publish.js';
@@ -9,8 +10,15 @@ import { listSessions } from '../views/list-sessions.js';
 import { readiness } from '../views/readiness.js';
 import { executeCommand } from './execute-command.js';
 import { logEntry, nodeInfo, sessionInfo, traceEntry } from './messages.js';
+import { type ReadRequest, readCreateSession } from './read-create-session.js';
 import { StatusError, statusOf } from './statuses.js';
 import { EventWatchers } from './watch-events.js';
+
+/** As generated, but with a reader that has limits. */
+export const GRID_SERVICE = {
+  ...GridServiceService,
+  createSession: { ...GridServiceService.createSession, requestDeserialize: readCreateSession },
+};
 
 export interface GridServiceOptions {
   readonly publish: Publish;
@@ -43,16 +51,20 @@ export function gridService(gateway: Gateway, { publish, inFlight }: GridService
       };
     }),
 
-    createSession: unary(async ({ capabilities: alwaysMatch, firstMatch }, signal) => {
-      const alternatives = parseNewSession({
-        capabilities: { alwaysMatch, firstMatch: firstMatch.length > 0 ? firstMatch : undefined },
-      });
-      const { sessionId, capabilities } = await sessions.create({ alternatives, signal });
-      return {
-        sessionId,
-        capabilities: publish(new HttpRequest('POST', '/session'), sessionId, capabilities),
-      };
-    }),
+    createSession: unary(
+      ({ capabilities: alwaysMatch, firstMatch, bytes = 0, refusal }: ReadRequest, signal) =>
+        sessions.holding(bytes, async () => {
+          if (refusal) throw refusal;
+          const alternatives = parseNewSession({
+            capabilities: { alwaysMatch, firstMatch: firstMatch.length > 0 ? firstMatch : undefined },
+          });
+          const { sessionId, capabilities } = await sessions.create({ alternatives, signal });
+          return {
+            sessionId,
+            capabilities: publish(new HttpRequest('POST', '/session'), sessionId, capabilities),
+          };
+        }),
+    ),
 
     executeCommand: unary((request, signal) => executeCommand(gateway, request, signal)),
 

@@ -2,13 +2,13 @@ import { isIPv6 } from 'node:net';
 import { promisify } from 'node:util';
 import { logVerbosity, type Server, ServerCredentials, setLogVerbosity } from '@grpc/grpc-js';
 import { LINK_CHANNEL_OPTIONS } from '@wdgrid/proto';
-import { AgentServiceService, GridServiceService } from '@wdgrid/proto/grpc';
+import { AgentServiceService } from '@wdgrid/proto/grpc';
 import { MAX_NEW_SESSION_BYTES } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { agentService } from '../agents/agent-service.js';
 import type { Gateway } from '../gateway.js';
 import { checkCredentials, type GrpcAccess } from './check-credentials.js';
-import { type GridServiceOptions, gridService } from './grid-service.js';
+import { GRID_SERVICE, type GridServiceOptions, gridService } from './grid-service.js';
 import { addStandardServices } from './standard-services.js';
 import { createWideServer } from './wide-server.js';
 
@@ -75,7 +75,7 @@ export class GrpcPort {
         agentService({ grid: gateway.grid, nodeTimeoutMs, logger: this.#logger }),
       );
     }
-    this.#server.addService(GridServiceService, gridService(gateway, options));
+    this.#server.addService(GRID_SERVICE, gridService(gateway, options));
     this.#stopHealth = await addStandardServices(this.#server, options);
   }
 

@@ -2,6 +2,7 @@ import { Contents, type Filter, HttpResponse, jsonResponse, type Routable, Route
 import { MAX_JSON_BYTES, readJsonBody } from '@wdgrid/webdriver';
 import { parseRegistration } from '../by-uri/registration.js';
 import type { Gateway } from '../gateway.js';
+import { whenSettled } from './when-settled.js';
 
 const QUEUE = '/se/grid/newsessionqueue/queue';
 
@@ -11,7 +12,7 @@ export function distributorRoutes(
   requireSecret: Filter,
 ): Routable {
   const { state, operations } = grid;
-  const settled: Filter = (next) => (request) => grid.settled().then(() => next(request));
+  const settled = whenSettled(grid);
   const reading = Route.combine(
     Route.get('/se/grid/distributor/status').to(
       () => async () => jsonResponse({ value: await distributor.getStatus() }),

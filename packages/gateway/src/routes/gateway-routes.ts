@@ -32,12 +32,11 @@ export interface GatewayRouteOptions {
 export function gatewayRoutes(gateway: Gateway, options: GatewayRouteOptions): Routable {
   const { grid, commands } = gateway;
   const { role, requireSecret, publish, publicUrl, isStopping } = options;
-  // Made once, since it counts what all waiting requests hold.
-  const startSession = newSession(gateway.sessions, publish);
+
   return Route.combine(
     Route.any('/session/{id}/{command...}').to(({ id }) => sessionCommand(commands, id)),
     Route.any('/session/{id}').to(({ id }) => sessionCommand(commands, id)),
-    Route.post('/session').to(() => startSession),
+    Route.post('/session').to(() => newSession(gateway.sessions, publish)),
     Route.options('/session').to(() => () => new HttpResponse(200)),
     Route.get('/status').to(() => status(gateway)),
     Route.get('/readyz').to(() => async () => {

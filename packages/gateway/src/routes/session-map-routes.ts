@@ -10,6 +10,7 @@ import {
 } from '@wdgrid/webdriver';
 import { parsePeerUri } from '../by-uri/http-peer.js';
 import type { Gateway } from '../gateway.js';
+import { whenSettled } from './when-settled.js';
 
 /** Selenium Grid's session map: where each session's commands go. */
 export function sessionMapRoutes({ grid, sessionMap }: Gateway): Routable {
@@ -44,5 +45,5 @@ export function sessionMapRoutes({ grid, sessionMap }: Gateway): Routable {
       await (holdsSlot(session) ? grid.operations.kill(session.requestId) : sessionMap.remove(id));
       return new HttpResponse(200);
     }),
-  ).with((next) => (request) => grid.settled().then(() => next(request)));
+  ).with(whenSettled(grid));
 }

@@ -1,7 +1,11 @@
+import { SMALL_BODY_BYTES } from '@wdgrid/http';
 import { messageOf, notCreated, redactCapabilities, WebDriverError } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { Grid } from '../grid.js';
 import type { CreatedSession, Distributor, NewSessionRequest, SessionMap } from './interfaces.js';
+
+/** A request is held whole until it is served, and with extensions each runs to tens of megabytes. */
+const MAX_HELD_BYTES = 1024 * 1024 * 1024;
 
 export interface SessionsOptions {
   readonly grid: Grid;
@@ -13,6 +17,7 @@ export interface SessionsOptions {
 /** The one way to a new session, over HTTP or gRPC. It keeps the session map told. */
 export class Sessions {
   readonly #options: SessionsOptions;
+  #heldBytes = 0;
 
   constructor(options: SessionsOptions) {
     this.#options = options;
@@ -26,6 +31,21 @@ export class Sessions {
         );
       }
     });
+  }
+
+  /** Counts a request's size while it is served. Small ones do not count, so that large ones cannot shut them out. */
+  async holding<T>(bytes: number, serve: () => Promise<T>): Promise<T> {
+    const counted = bytes > SMALL_BODY_BYTES ? bytes : 0;
+    if (this.#heldBytes + counted > MAX_HELD_BYTES) {
+      const message = `The large requests that wait here have reached the limit of ${MAX_HELD_BYTES} bytes`;
+      throw Object.assign(notCreated(message), { reason: 'queue-full' });
+    }
+    this.#heldBytes += counted;
+    try {
+      return await serve();
+    } finally {
+      this.#heldBytes -= counted;
+    }
   }
 
   /** Rejects with a `WebDriverError`, and then leaves no browser. */
