@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { HttpRequest } from '@wdgrid/http';
 
 const NEVER = new AbortController().signal;
+setMaxListeners(0, NEVER);
 
 /** One test suite's request for a browser, and what it does with it. */
 export class SimulatedClient {

@@ -1,7 +1,7 @@
 export { systemClock, within } from './clock.js';
 export { Engine, type EngineOptions } from './live/engine.js';
-export type { ManagedNode } from './live/managed-node.js';
-export { NodeRejectedError } from './live/node-links.js';
+export { NodeRejectedError } from './live/nodes/admission.js';
+export type { ManagedNode } from './live/nodes/managed-node.js';
 export {
   type EventLog,
   LogError,

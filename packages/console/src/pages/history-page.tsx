@@ -3,22 +3,9 @@ import { useLoaded } from '../api.js';
 import { dateAndTime, duration, hostOf } from '../format.js';
 import { Badge, Card, Problem, SessionCell, Table } from '../parts/common.js';
 import { setParams } from '../route.js';
+import { ENDINGS } from '../states.js';
 
 const FIELDS = { text: 'Name or id', browser: 'Browser', node: 'Node' };
-const ENDINGS = [
-  ...[
-    'queued',
-    'running',
-    'client-quit',
-    'client-gone',
-    'queue-timeout',
-    'unsupported',
-    'start-failed',
-    'idle-timeout',
-  ],
-  ...['max-duration', 'driver-crashed', 'node-lost', 'node-restarted', 'gateway-lost', 'killed'],
-  ...['command-timeout', 'log-failed'],
-];
 
 export function HistoryPage({ params }: { params: URLSearchParams }) {
   const { data, error, isLoading } = useLoaded<SessionList>(`api/sessions?${params}`, { delayMs: 150 });
@@ -44,7 +31,7 @@ export function HistoryPage({ params }: { params: URLSearchParams }) {
       >
         <option value="">Any ending</option>
         <option value="failed">Any but client-quit</option>
-        {ENDINGS.map((ending) => (
+        {['queued', 'running', ...Object.keys(ENDINGS)].map((ending) => (
           <option key={ending}>{ending}</option>
         ))}
       </select>

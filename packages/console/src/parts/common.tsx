@@ -1,20 +1,10 @@
 import type { SessionSummary } from '@wdgrid/gateway/api';
 import type { ComponentChildren } from 'preact';
 import { sessionLink } from '../route.js';
-
-const GOOD = ['up', 'running'];
-const NEUTRAL = ['client-quit', 'starting', 'stopping'];
-const WARN = ['queued', 'draining', 'client-gone', 'killed'];
+import { toneOf } from '../states.js';
 
 export function Badge({ state }: { state: string }) {
-  const tone = GOOD.includes(state)
-    ? 'good'
-    : WARN.includes(state)
-      ? 'warn'
-      : NEUTRAL.includes(state)
-        ? ''
-        : 'bad';
-  return <span class={`badge ${tone}`}>{state}</span>;
+  return <span class={`badge ${toneOf(state)}`}>{state}</span>;
 }
 
 export function Card({

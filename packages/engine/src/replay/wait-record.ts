@@ -47,7 +47,7 @@ export class WaitRecord {
 
     if (!isBlocked || isFirst) {
       for (const node of this.#state.nodes.live())
-        for (const session of this.#state.sessionsOn(node)) this.#addIfInTheWay(request, session);
+        for (const session of this.#state.sessionsOn(node.nodeId)) this.#addIfInTheWay(request, session);
     }
     for (const { before, after } of step.sessions) {
       const holder = this.#holders.get(after.requestId);

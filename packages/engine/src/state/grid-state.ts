@@ -1,3 +1,4 @@
+import { leaseOf, requestIdOf } from '@wdgrid/proto';
 import type { Capabilities } from '@wdgrid/webdriver';
 import {
   type Gateway,
@@ -13,6 +14,7 @@ import {
   nodePhase,
 } from '../machines/node-machine.js';
 import {
+  holdsSlot,
   type Session,
   type SessionContext,
   type SessionEvent,
@@ -139,7 +141,17 @@ export class GridState {
     return this.#waiting.size;
   }
 
-  sessionsOn(node: GridNode): Session[] {
-    return Object.values(node.occupants).flatMap((requestId) => this.sessions.getLive(requestId) ?? []);
+  /** The session that holds this lease on this node. */
+  findLease(nodeId: string, lease: string): Session | undefined {
+    const session = this.sessions.get(requestIdOf(lease));
+    return holdsSlot(session) && session.placement.nodeId === nodeId && leaseOf(session) === lease
+      ? session
+      : undefined;
+  }
+
+  sessionsOn(nodeId: string): Session[] {
+    return Object.values(this.nodes.getLive(nodeId)?.occupants ?? {}).flatMap(
+      (requestId) => this.sessions.getLive(requestId) ?? [],
+    );
   }
 }

@@ -2,7 +2,7 @@ import type { EndReason, NodeDescription, NodeLinked, NodeLost } from '@wdgrid/p
 import type { NodeContext, NodeEvent } from '../machines/node-machine.js';
 import type { Delivery, Refusal } from './step.js';
 
-interface NodeReference {
+export interface NodeReference {
   readonly nodeId: string;
   readonly incarnation: number;
 }

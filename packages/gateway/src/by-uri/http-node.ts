@@ -106,15 +106,14 @@ export class HttpNode implements Node {
     return true;
   }
 
-  /** Finds the sessions that ended at the node, and says farewell for a node that is done. */
+  /** Finds the sessions that ended at the node. */
   async reconcile(): Promise<void> {
     const { state } = this.#grid;
     for (const lease of this.#starts.keys()) {
       if (!/^(?:starting|stopping)$/.test(state.sessions.get(requestIdOf(lease))?.phase ?? ''))
         this.#starts.delete(lease);
     }
-    const node = this.#known();
-    for (const session of node ? state.sessionsOn(node) : []) {
+    for (const session of state.sessionsOn(this.description.nodeId)) {
       if (session.phase !== 'running' || session.sessionId === null) continue;
       const path = `${NODE}/owner/${encodeURIComponent(session.sessionId)}`;
       const reply = await this.#peer.ask('GET', path, ASK_LIMIT_MS).catch(() => undefined);
@@ -168,7 +167,7 @@ export class HttpNode implements Node {
   #hasRoom(): boolean {
     const node = this.#known();
     if (!node || sessionCount(node) >= node.maxSessions) return false;
-    return this.#grid.state.sessionsOn(node).every(({ phase }) => phase === 'running');
+    return this.#grid.state.sessionsOn(node.nodeId).every(({ phase }) => phase === 'running');
   }
 
   #report(body: NodeReport['body']): void {

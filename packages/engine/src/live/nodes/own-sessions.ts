@@ -1,8 +1,8 @@
 import { type NodeStatus, OWN_LEASE_PREFIX, type OwnSession, requestIdOf } from '@wdgrid/proto';
 import { isId, redactCapabilities } from '@wdgrid/webdriver';
-import type { Journal } from '../journal/journal.js';
-import type { Session } from '../machines/session-machine.js';
-import type { Change } from '../state/actor-registry.js';
+import type { Journal } from '../../journal/journal.js';
+import type { Session } from '../../machines/session-machine.js';
+import type { Change } from '../../state/actor-registry.js';
 import type { ManagedNode } from './managed-node.js';
 
 export const isOwnSession = ({ requestId }: Pick<Session, 'requestId'>) =>

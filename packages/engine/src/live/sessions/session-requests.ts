@@ -7,14 +7,14 @@ import {
   redactText,
   type WebDriverError,
 } from '@wdgrid/webdriver';
-import type { Cancel, Clock } from '../clock.js';
-import type { Journal } from '../journal/journal.js';
-import { holdsSlot, type Session } from '../machines/session-machine.js';
-import { explainUnsupported } from '../scheduling/explain-wait.js';
-import { lenient, type SchedulingPolicy } from '../scheduling/policy.js';
-import { MAX_EVENT_BYTES } from '../state/format.js';
-import type { ManagedNode } from './managed-node.js';
-import type { NodeLinks } from './node-links.js';
+import type { Cancel, Clock } from '../../clock.js';
+import type { Journal } from '../../journal/journal.js';
+import { holdsSlot, type Session } from '../../machines/session-machine.js';
+import { explainUnsupported } from '../../scheduling/explain-wait.js';
+import { lenient, type SchedulingPolicy } from '../../scheduling/policy.js';
+import { MAX_EVENT_BYTES } from '../../state/format.js';
+import type { ManagedNode } from '../nodes/managed-node.js';
+import type { NodeLinks } from '../nodes/node-links.js';
 import { endingError, explainTimeout } from './start-errors.js';
 
 /** How many requests may wait in the grid, and how many events for a log that is down. */
@@ -67,8 +67,7 @@ export class SessionRequests {
     });
     // A start that a broken link interrupted is sent again. The node starts one browser at most.
     links.onAttach((nodeId) => {
-      const node = journal.state.nodes.getLive(nodeId);
-      for (const session of node ? journal.state.sessionsOn(node) : []) this.#onChange(session);
+      for (const session of journal.state.sessionsOn(nodeId)) this.#onChange(session);
     });
   }
 

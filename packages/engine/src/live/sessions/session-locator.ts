@@ -1,10 +1,10 @@
 import { describeMissingSession } from '@wdgrid/proto';
 import { WebDriverError } from '@wdgrid/webdriver';
-import { afterAwake, type Clock, within } from '../clock.js';
-import type { Journal } from '../journal/journal.js';
-import type { Placement } from '../machines/session-machine.js';
-import type { ManagedNode } from './managed-node.js';
-import type { NodeLinks } from './node-links.js';
+import { afterAwake, type Clock, within } from '../../clock.js';
+import type { Journal } from '../../journal/journal.js';
+import type { Placement } from '../../machines/session-machine.js';
+import type { ManagedNode } from '../nodes/managed-node.js';
+import type { NodeLinks } from '../nodes/node-links.js';
 
 const CATCH_UP_LIMIT_MS = 5_000;
 /** Lets the node be declared lost first, which gives the client the better error. */

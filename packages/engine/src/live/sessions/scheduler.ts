@@ -1,8 +1,8 @@
 import type { SlotClaimed } from '@wdgrid/proto';
-import type { Cancel, Clock } from '../clock.js';
-import type { Journal } from '../journal/journal.js';
-import { Planner } from '../scheduling/planner.js';
-import type { SchedulingPolicy } from '../scheduling/policy.js';
+import type { Cancel, Clock } from '../../clock.js';
+import type { Journal } from '../../journal/journal.js';
+import { Planner } from '../../scheduling/planner.js';
+import type { SchedulingPolicy } from '../../scheduling/policy.js';
 
 /** How long a free slot is kept for another gateway's earlier request. That gateway may be dead. */
 const PATIENCE_MS = 400;

@@ -1,8 +1,8 @@
 import type { Ending, StartFailure } from '@wdgrid/proto';
 import { notCreated, type SlotMatcher, type WebDriverError } from '@wdgrid/webdriver';
-import type { Journal } from '../journal/journal.js';
-import type { Session } from '../machines/session-machine.js';
-import { explainWait } from '../scheduling/explain-wait.js';
+import type { Journal } from '../../journal/journal.js';
+import type { Session } from '../../machines/session-machine.js';
+import { explainWait } from '../../scheduling/explain-wait.js';
 
 /** What a client is told when its request ends without a session. */
 export function endingError(

@@ -1,6 +1,6 @@
-import { afterAwake, type Cancel, type Clock } from '../clock.js';
-import type { Journal } from '../journal/journal.js';
-import type { GridNode } from '../machines/node-machine.js';
+import { afterAwake, type Cancel, type Clock } from '../../clock.js';
+import type { Journal } from '../../journal/journal.js';
+import type { GridNode } from '../../machines/node-machine.js';
 
 /**
  * Gives up on nodes that stay unreachable. It counts from when this gateway saw the outage, so time in
