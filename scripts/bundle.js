@@ -75,15 +75,13 @@ const entryPoints = Object.fromEntries(
   Object.entries(ENTRIES).map(([name, path]) => [name, join(ROOT, 'packages', `${path}.js`)]),
 );
 const { outputFiles } = await build({
-  ...{
-    entryPoints,
-    outdir: DIST,
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node20',
-  },
+  entryPoints,
+  outdir: DIST,
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
   plugins: [othersStayOutside],
   write: false,
 });

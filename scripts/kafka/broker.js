@@ -12,7 +12,8 @@ import { SetupError } from '../setup/run.js';
 const LOG = '-Dorg.slf4j.simpleLogger';
 const JVM_OPTIONS = [
   ...['-Xmx512m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-XX:-UsePerfData'],
-  ...[`${LOG}.defaultLogLevel=warn`, `${LOG}.log.kafka.server.KafkaRaftServer=info`],
+  `${LOG}.defaultLogLevel=warn`,
+  `${LOG}.log.kafka.server.KafkaRaftServer=info`,
 ];
 const OUTPUT_TAIL_LENGTH = 8_000;
 

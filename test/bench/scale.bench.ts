@@ -20,13 +20,18 @@ const HAND_OVERS_A_ROUND = 2_500;
 /** The real node and link, with browsers that exist only here. */
 function simulateAgent(address, index) {
   const create = async ({ capabilities }) => ({
-    ...{ id: randomUUID(), capabilities, crashed: new Promise(() => {}) },
+    id: randomUUID(),
+    capabilities,
+    crashed: new Promise(() => {}),
     execute: async () => jsonResponse({ value: null }),
     stop: async () => {},
   });
   const common = { clock: systemClock, logger: SILENT };
   const node = new LocalNode({
-    ...{ ...common, maxSessions: SLOTS, sessionTimeoutMs: 3_600_000, maxDurationMs: 3_600_000 },
+    ...common,
+    maxSessions: SLOTS,
+    sessionTimeoutMs: 3_600_000,
+    maxDurationMs: 3_600_000,
     commandTimeoutMs: 3_600_000,
     identity: { nodeId: randomUUID(), incarnation: 1, uri: `http://agent-${index}`, version: '1' },
     pools: [{ stereotype: { browserName: 'stub' }, count: SLOTS, factory: { create } }],

@@ -28,8 +28,10 @@ useKafka(async () => {
       `SCRAM-SHA-${bits}=[name=grid,password=s3cret]`,
     ]),
     properties: {
-      ...{ 'ssl.keystore.type': 'PEM', 'ssl.keystore.location': keystore },
-      ...{ 'ssl.truststore.type': 'PEM', 'ssl.truststore.location': client.certificate },
+      'ssl.keystore.type': 'PEM',
+      'ssl.keystore.location': keystore,
+      'ssl.truststore.type': 'PEM',
+      'ssl.truststore.location': client.certificate,
       'listener.name.ssl.ssl.client.auth': 'required',
       'listener.name.sasl_ssl.sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-256,SCRAM-SHA-512',
       'listener.name.sasl_ssl.plain.sasl.jaas.config': `${login}.plain.PlainLoginModule required user_grid="s3cret";`,

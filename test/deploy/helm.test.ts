@@ -74,7 +74,8 @@ describe.each(Object.keys(VALUES))('%s', (name) => {
       return containerOf(target, Object.fromEntries(podOf(target).env.map(variableOf)));
     };
     const { gateway, agent } = await expectToServe({
-      ...{ gateway: roleOf('gateway'), agent: roleOf('agent-chromium') },
+      gateway: roleOf('gateway'),
+      agent: roleOf('agent-chromium'),
       brokers: kafka.gridArgs()[1],
     });
     for (const [target, { url }] of Object.entries({ gateway, 'agent-chromium': agent })) {

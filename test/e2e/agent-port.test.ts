@@ -25,7 +25,9 @@ test('an agent without a gateway serves sessions by itself', async () => {
     value: { sessionId },
   });
   expect((await client.get('/status')).value).toMatchObject({
-    ...{ ready: false, message: 'No free slots available', registered: false },
+    ready: false,
+    message: 'No free slots available',
+    registered: false,
     capacity: { available: [{ capabilities: STUB, count: 0 }], used: [{ capabilities: STUB, count: 1 }] },
     node: (await client.get(`${NODE}/status`)).json,
   });

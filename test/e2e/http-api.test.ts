@@ -84,7 +84,9 @@ test('bad requests get W3C errors that name the cause, and reach no driver', asy
   for (const [request, status, error, message] of cases) {
     const reply = await client.send(...request);
     expect({ request, status: reply.status, ...reply.value }).toEqual({
-      ...{ request, status, error },
+      request,
+      status,
+      error,
       message: expect.stringMatching(message),
       stacktrace: '',
     });

@@ -259,22 +259,18 @@ describe('on a running grid', () => {
       .poll(lines)
       .toEqual(
         expect.arrayContaining([
-          ...[
-            'wdgrid_slots{browser="stub",state="used"} 1',
-            'wdgrid_slots{browser="stub",state="free"} 3',
-            'wdgrid_nodes{state="up"} 1',
-          ],
-          ...[
-            'wdgrid_queue_depth{browser="other"} 1',
-            'wdgrid_queue_depth{browser="stub"} 0',
-            'wdgrid_sessions_ended_total{reason="client-quit"} 1',
-          ],
-          ...[
-            'wdgrid_queue_wait_seconds_count 2',
-            'wdgrid_session_start_seconds_count 2',
-            'wdgrid_command_seconds_count 1',
-          ],
-          ...['wdgrid_log_lag_events 0', 'wdgrid_log_up 1', 'wdgrid_traces_dropped_total 0'],
+          'wdgrid_slots{browser="stub",state="used"} 1',
+          'wdgrid_slots{browser="stub",state="free"} 3',
+          'wdgrid_nodes{state="up"} 1',
+          'wdgrid_queue_depth{browser="other"} 1',
+          'wdgrid_queue_depth{browser="stub"} 0',
+          'wdgrid_sessions_ended_total{reason="client-quit"} 1',
+          'wdgrid_queue_wait_seconds_count 2',
+          'wdgrid_session_start_seconds_count 2',
+          'wdgrid_command_seconds_count 1',
+          'wdgrid_log_lag_events 0',
+          'wdgrid_log_up 1',
+          'wdgrid_traces_dropped_total 0',
         ]),
       );
     leave.abort();

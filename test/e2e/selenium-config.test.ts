@@ -19,7 +19,9 @@ test("docker-selenium's variables make a node, with VNC", async () => {
     SE_NODE_STEREOTYPE_EXTRA: '{"team:name": "web"}',
     SE_NODE_ENABLE_MANAGED_DOWNLOADS: 'true',
     SE_NODE_HEARTBEAT_PERIOD: '30',
-    ...{ SE_START_XVFB: 'true', SE_START_VNC: 'true', SE_START_NO_VNC: 'true' },
+    SE_START_XVFB: 'true',
+    SE_START_VNC: 'true',
+    SE_START_NO_VNC: 'true',
     SE_OPTS: `--no-vnc-port ${new URL(noVnc.url).port} --platform-name "Windows 11"`,
   });
   await untilNodeIs('UP', gateway, agent);

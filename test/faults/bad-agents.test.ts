@@ -10,7 +10,10 @@ import { runWdgrid } from '../support/wdgrid-process.js';
 
 const report = (body) => ({ report: body });
 const nodeOf = (more) => ({
-  ...{ nodeId: 'rogue', incarnation: 1, uri: 'http://rogue', maxSessions: 2 },
+  nodeId: 'rogue',
+  incarnation: 1,
+  uri: 'http://rogue',
+  maxSessions: 2,
   slotGroups: [{ stereotype: { browserName: 'rogue' }, count: 2 }],
   ...more,
 });
@@ -88,12 +91,10 @@ test("no frames, however odd, crash a gateway or touch another node's session", 
   );
   const own = fc.record({ lease: word, slot: uint32, sessionId: word, capabilities: struct });
   const status = fc.record({
-    ...{
-      leases: fc.array(word),
-      draining: fc.constantFrom(false, false, true),
-      fault: word,
-      healthRevision: int64,
-    },
+    leases: fc.array(word),
+    draining: fc.constantFrom(false, false, true),
+    fault: word,
+    healthRevision: int64,
     node: fc.constant(nodeOf({ nodeId, incarnation: 99 })),
     ownSessions: fc.array(own),
   });

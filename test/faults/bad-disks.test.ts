@@ -63,7 +63,11 @@ test('a gateway is not ready while its disk stalls, or while its fold is far beh
   };
   const engine = await Engine.start(
     {
-      ...{ log, logger: SILENT, snapshotEvery: 1e6, nodeTimeoutMs: 1e6, sessionRequestTimeoutMs: 1e6 },
+      log,
+      logger: SILENT,
+      snapshotEvery: 1e6,
+      nodeTimeoutMs: 1e6,
+      sessionRequestTimeoutMs: 1e6,
       clock: { ...systemClock, elapsed: () => systemClock.elapsed() + skippedMs },
       newId: () => crypto.randomUUID(),
     },

@@ -79,7 +79,10 @@ describe.each(TOPOLOGIES)('$name', (topology) => {
       driver.handlers.title = ({ response }) => lie(response);
       const { status, value } = await client.get(`${base}/title`);
       expect({ index, status, ...value }).toEqual({
-        ...{ index, status: 500, error: 'unknown error', stacktrace: '' },
+        index,
+        status: 500,
+        error: 'unknown error',
+        stacktrace: '',
         message: expect.stringMatching(/^The driver /),
       });
       expect((await client.get(`${base}/url`)).status).toBe(200);

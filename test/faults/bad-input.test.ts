@@ -165,20 +165,16 @@ test('no request makes a route fail without saying why', async () => {
   const client = new Client(grid.url);
   const sessionId = await client.newSession();
   const roots = [
-    ...[
-      '/session',
-      `/session/${sessionId}/element`,
-      `/session/${sessionId}/se/event`,
-      '/graphql',
-      '/ui',
-      '/wd/hub',
-    ],
-    ...[
-      '/se/grid/session/none',
-      '/se/grid/distributor/node/none',
-      '/wdgrid/history/records',
-      '/wdgrid/history/traces',
-    ],
+    '/session',
+    `/session/${sessionId}/element`,
+    `/session/${sessionId}/se/event`,
+    '/graphql',
+    '/ui',
+    '/wd/hub',
+    '/se/grid/session/none',
+    '/se/grid/distributor/node/none',
+    '/wdgrid/history/records',
+    '/wdgrid/history/traces',
   ];
   const tail = fc.string({
     unit: fc.constantFrom(

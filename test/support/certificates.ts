@@ -6,7 +6,15 @@ import { join } from 'node:path';
 export function makeCertificate(dir, name = 'server') {
   const [certificate, key] = ['crt', 'key'].map((extension) => join(dir, `${name}.${extension}`));
   const args = [
-    ...['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-days', '2', '-subj', `/CN=${name}`],
+    'req',
+    '-x509',
+    '-newkey',
+    'rsa:2048',
+    '-nodes',
+    '-days',
+    '2',
+    '-subj',
+    `/CN=${name}`,
     ...['-addext', 'subjectAltName=IP:127.0.0.1,DNS:localhost', '-keyout', key, '-out', certificate],
   ];
   execFileSync('openssl', args, { stdio: 'pipe' });

@@ -57,7 +57,11 @@ export function createGateway(options: GatewayOptions): Gateway {
   const metrics = new Metrics(grid, traces);
   const liveFeed = new LiveFeed(grid);
   return {
-    ...{ ...options, sessionMap, polledNodes, metrics, liveFeed },
+    ...options,
+    sessionMap,
+    polledNodes,
+    metrics,
+    liveFeed,
     sessions: new Sessions({ ...options, sessionMap }),
     commands: new Commands({ grid, traces, routed, metrics, wrappedMap }),
     reader: new HistoryReader(history, grid, traces),

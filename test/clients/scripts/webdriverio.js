@@ -3,7 +3,10 @@ const { remote } = await import(`${clients}/node_modules/webdriverio/build/node.
 
 const { hostname, port, pathname, username, password } = new URL(grid);
 const browser = await remote({
-  ...{ protocol: 'http', hostname, port: Number(port), path: pathname },
+  protocol: 'http',
+  hostname,
+  port: Number(port),
+  path: pathname,
   // Its `user` and `key` go with New Session only.
   headers: { authorization: `Basic ${btoa(`${username}:${password}`)}` },
   logLevel: 'silent',

@@ -79,7 +79,10 @@ async function status(api: GridApi): Promise<Outcome> {
     ? [{ ...json.node, id: json.node.nodeId, uri: json.node.externalUri }]
     : (json.nodes ?? []);
   const rows = nodes.map(({ id, uri, availability, slots, maxSessions }) => [
-    ...[id, uri, availability, `${slots.filter(({ session }) => session).length}/${maxSessions}`],
+    id,
+    uri,
+    availability,
+    `${slots.filter(({ session }) => session).length}/${maxSessions}`,
     [...new Set(slots.map(({ stereotype }) => describeBrowser(stereotype)))].join(', '),
   ]);
   const listing =

@@ -70,18 +70,18 @@ test.each([
 
 test("Selenium's and docker-selenium's variables are read, after ours", async () => {
   const env = {
-    ...{ WDGRID_NODE_MAX_SESSIONS: '1', NODE_MAX_SESSIONS: '2', SE_NODE_MAX_SESSIONS: '3' },
-    ...{ NODE_SESSION_TIMEOUT: '20', SE_NODE_SESSION_TIMEOUT: '30', SE_DRAIN_AFTER_SESSION_COUNT: '4' },
-    ...{
-      SE_NODE_PORT: '5556',
-      SE_HUB_PORT: '4445',
-      SE_EVENT_BUS_HOST: 'hub',
-      SE_EVENT_BUS_SUBSCRIBE_PORT: '5443',
-    },
-    ...{
-      SE_SUB_PATH: 'grid/',
-      SE_DISTRIBUTOR_SLOT_SELECTOR: 'org.openqa.selenium.grid.distributor.selector.GreedySlotSelector',
-    },
+    WDGRID_NODE_MAX_SESSIONS: '1',
+    NODE_MAX_SESSIONS: '2',
+    SE_NODE_MAX_SESSIONS: '3',
+    NODE_SESSION_TIMEOUT: '20',
+    SE_NODE_SESSION_TIMEOUT: '30',
+    SE_DRAIN_AFTER_SESSION_COUNT: '4',
+    SE_NODE_PORT: '5556',
+    SE_HUB_PORT: '4445',
+    SE_EVENT_BUS_HOST: 'hub',
+    SE_EVENT_BUS_SUBSCRIBE_PORT: '5443',
+    SE_SUB_PATH: 'grid/',
+    SE_DISTRIBUTOR_SLOT_SELECTOR: 'org.openqa.selenium.grid.distributor.selector.GreedySlotSelector',
   };
   const [agent, gateway] = [await load([], { role: 'agent', env }), await load([], { role: 'gateway', env })];
 

@@ -14,7 +14,9 @@ export function driverOptionsOf(
     ? [{ displayName: textOf(stereotype.browserName) || 'The stereotype', stereotype }]
     : [];
   return {
-    ...{ driverImplementations, seleniumManager, managedDownloads },
+    driverImplementations,
+    seleniumManager,
+    managedDownloads,
     spareDriver: config.spareDriver,
     prewarm: config.prewarm,
     detectDrivers: detectDrivers && !stereotype,

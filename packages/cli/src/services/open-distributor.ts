@@ -21,7 +21,10 @@ export async function openDistributor(
     const pools = nodePools(node, status, logger).map((pool) => equip(pool, config));
     const incarnation = nextIncarnation(grid.state.nodes.get(status.id));
     const local = new LocalNode({
-      ...{ ...timeLimitsOf(config), pools, clock: systemClock, logger: logger.child({ nodeId: status.id }) },
+      ...timeLimitsOf(config),
+      pools,
+      clock: systemClock,
+      logger: logger.child({ nodeId: status.id }),
       identity: identityOf(status.id, incarnation, status.uri ?? url),
       maxSessions: pools.reduce((sum, { count }) => sum + count, 0),
     });

@@ -27,7 +27,12 @@ export async function serveGateway(
   const history = await openHistory(config);
   resources.add(() => history.close());
   const gateway = createGateway({
-    ...{ grid, traces, history, logger, version: VERSION, secret: config.registrationSecret },
+    grid,
+    traces,
+    history,
+    logger,
+    version: VERSION,
+    secret: config.registrationSecret,
     distributor: await openDistributor(setup, grid, url, resources),
     wrapSessionMap: plugins.some(({ sessionMap }) => sessionMap)
       ? (map) => wrapped(map, plugins, ({ sessionMap }) => sessionMap)

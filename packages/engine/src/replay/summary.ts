@@ -27,14 +27,16 @@ export function summarise(session: Session, before: Session = session): SessionS
   const full = phase === 'ended' ? before : session;
   const capabilities = full.capabilities ?? full.alternatives[placement?.alternative ?? 0] ?? {};
   return {
-    ...{ requestId, sessionId, name: nameOf(full), browser: describeBrowser(capabilities), phase },
-    ...{
-      nodeId: placement?.nodeId ?? null,
-      nodeUri: placement?.nodeUri ?? null,
-      requestedAt,
-      startedAt,
-      ending,
-    },
+    requestId,
+    sessionId,
+    name: nameOf(full),
+    browser: describeBrowser(capabilities),
+    phase,
+    nodeId: placement?.nodeId ?? null,
+    nodeUri: placement?.nodeUri ?? null,
+    requestedAt,
+    startedAt,
+    ending,
   };
 }
 

@@ -108,12 +108,10 @@ export function gridService(gateway: Gateway, { publish, inFlight }: GridService
       const story = await reader.story(sessionId, signal);
       const { verdict, wait, events, traces } = story;
       return {
-        ...{
-          session: sessionInfo(story),
-          verdict,
-          events: events.map(logEntry),
-          traces: traces.map(traceEntry),
-        },
+        session: sessionInfo(story),
+        verdict,
+        events: events.map(logEntry),
+        traces: traces.map(traceEntry),
         waitMs: wait.ms,
         waitReasons: wait.reasons.map(({ text }) => text),
         holderRequestIds: wait.holders.map(({ requestId }) => requestId),

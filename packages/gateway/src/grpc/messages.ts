@@ -41,17 +41,18 @@ export function sessionInfo({
   ending,
 }: SessionSummary): SessionInfo {
   return {
-    ...{
-      requestId,
-      sessionId: sessionId ?? '',
-      name,
-      browser,
-      phase,
-      nodeId: nodeId ?? '',
-      nodeUri: nodeUri ?? '',
-    },
-    ...{ requestTime: dateOf(requestedAt), startTime: dateOf(startedAt), endTime: dateOf(ending?.at) },
-    ...{ endReason: ending?.reason ?? '', endDetail: ending?.detail ?? '' },
+    requestId,
+    sessionId: sessionId ?? '',
+    name,
+    browser,
+    phase,
+    nodeId: nodeId ?? '',
+    nodeUri: nodeUri ?? '',
+    requestTime: dateOf(requestedAt),
+    startTime: dateOf(startedAt),
+    endTime: dateOf(ending?.at),
+    endReason: ending?.reason ?? '',
+    endDetail: ending?.detail ?? '',
   };
 }
 

@@ -2,9 +2,20 @@ import type { HttpMessage } from '../message/http-message.js';
 import { isWebSocketUpgrade } from '../message/upgrade.js';
 
 const FOR_ONE_HOP = new Set([
-  ...['connection', 'keep-alive', 'http2-settings', 'te', 'trailer', 'transfer-encoding', 'upgrade'],
-  ...['proxy-authorization', 'proxy-authenticate', 'proxy-connection'],
-  ...['host', 'expect', 'date', 'server'],
+  'connection',
+  'keep-alive',
+  'http2-settings',
+  'te',
+  'trailer',
+  'transfer-encoding',
+  'upgrade',
+  'proxy-authorization',
+  'proxy-authenticate',
+  'proxy-connection',
+  'host',
+  'expect',
+  'date',
+  'server',
 ]);
 
 /** The headers that a proxy passes on, as names and values, alternating. */

@@ -68,7 +68,10 @@ async function localPools(options: DriverOptions): Promise<SlotPool[]> {
       keepsSpare: options.spareDriver === true,
     });
     return {
-      ...{ name: driver.name, browser: driver.browser, stereotype: driver.stereotype, factory },
+      name: driver.name,
+      browser: driver.browser,
+      stereotype: driver.stereotype,
+      factory,
       count: Math.min(maxSessions, driver.maxSessions ?? maxSessions, driver.kind.maxSessions ?? maxSessions),
       open: () => factory.open(),
       drain: () => void factory.close(),

@@ -32,14 +32,12 @@ function createNode(execute = async () => jsonResponse({ value: null })) {
   const node = new LocalNode({
     identity: { nodeId: 'n', incarnation: 1, uri: 'http://n' },
     pools: [{ stereotype: { browserName: 'stub', 'cloud:accessKey': 'hunter2' }, count: 3, factory }],
-    ...{
-      maxSessions: 2,
-      sessionTimeoutMs: 10_000,
-      commandTimeoutMs: 1_800_000,
-      maxDurationMs: 60_000,
-      clock,
-      logger: pino({ level: 'silent' }),
-    },
+    maxSessions: 2,
+    sessionTimeoutMs: 10_000,
+    commandTimeoutMs: 1_800_000,
+    maxDurationMs: 60_000,
+    clock,
+    logger: pino({ level: 'silent' }),
   });
   const endings = [];
   node.subscribe(({ body }) => body.$case === 'ended' && endings.push(body.value));

@@ -20,8 +20,14 @@ export type SocketTargets = { readonly [Kind in SocketKind]?: () => Promise<stri
 
 /** Drivers echo capabilities that they do not know, so a client that sent these could aim the node at any address. */
 export const ADDRESS_CAPABILITIES = [
-  ...['se:cdp', 'se:cdpVersion', 'se:forwardCdp', 'se:gridWebSocketUrl'],
-  ...['se:vnc', 'se:vncLocalAddress', 'se:vncEnabled', 'se:noVncPort'],
+  'se:cdp',
+  'se:cdpVersion',
+  'se:forwardCdp',
+  'se:gridWebSocketUrl',
+  'se:vnc',
+  'se:vncLocalAddress',
+  'se:vncEnabled',
+  'se:noVncPort',
 ];
 
 const DISCOVERY_LIMIT_MS = 10_000;

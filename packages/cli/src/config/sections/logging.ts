@@ -2,9 +2,20 @@ import { SERVERS, type Setting } from '../setting.js';
 import { boolean, choice, text } from '../value-types.js';
 
 const LOG_LEVELS = {
-  ...{ trace: 'trace', debug: 'debug', info: 'info', warn: 'warn', error: 'error', silent: 'silent' },
-  ...{ ALL: 'trace', FINEST: 'trace', FINER: 'trace', FINE: 'debug', CONFIG: 'info' },
-  ...{ WARNING: 'warn', SEVERE: 'error', OFF: 'silent' },
+  trace: 'trace',
+  debug: 'debug',
+  info: 'info',
+  warn: 'warn',
+  error: 'error',
+  silent: 'silent',
+  ALL: 'trace',
+  FINEST: 'trace',
+  FINER: 'trace',
+  FINE: 'debug',
+  CONFIG: 'info',
+  WARNING: 'warn',
+  SEVERE: 'error',
+  OFF: 'silent',
 } as const;
 
 export const LOGGING = {

@@ -25,8 +25,10 @@ export const SCHEDULING = {
     roles: WITH_GATEWAY,
     variables: 'SE_DISTRIBUTOR_SLOT_SELECTOR',
     type: choice('name', {
-      ...{ default: defaultSlotSelector, greedy: greedySlotSelector },
-      ...{ DefaultSlotSelector: defaultSlotSelector, GreedySlotSelector: greedySlotSelector },
+      default: defaultSlotSelector,
+      greedy: greedySlotSelector,
+      DefaultSlotSelector: defaultSlotSelector,
+      GreedySlotSelector: greedySlotSelector,
     }),
     default: defaultSlotSelector,
     help: "default spreads sessions over nodes; greedy fills one node at a time. Selenium's class names work too",

@@ -70,7 +70,10 @@ export class Partition {
     return this.#client.call(async (connections) => {
       const leader = await this.#leader(connections);
       const { responses }: FetchReply = await leader.fetch({
-        ...{ isolationLevel: 0, maxWaitTime: waitMs, minBytes: 1, maxBytes: FETCH_BYTES },
+        isolationLevel: 0,
+        maxWaitTime: waitMs,
+        minBytes: 1,
+        maxBytes: FETCH_BYTES,
         topics: [{ topic: this.topic, partitions }],
       });
       return (responses[0]?.partitions[0]?.messages ?? [])

@@ -44,7 +44,9 @@ function nodeOf({ nodeId, externalUri: uri, slots, ...node }: SeleniumNodeStatus
       capabilities: () => JSON.stringify(session.capabilities),
       startTime: () => localTime(session.start),
       sessionDurationMillis: () => String(Date.now() - Date.parse(session.start)),
-      ...{ nodeId, uri, nodeUri: uri },
+      nodeId,
+      uri,
+      nodeUri: uri,
       slot: {
         id: id.id,
         stereotype: () => JSON.stringify(stereotype),
@@ -58,7 +60,12 @@ function nodeOf({ nodeId, externalUri: uri, slots, ...node }: SeleniumNodeStatus
     return JSON.stringify(Array.from(counts, ([stereotype, count]) => ({ slots: count, stereotype })));
   };
   return {
-    ...{ id: nodeId, uri, sessions, stereotypes, osInfo: node.osInfo, version: node.version },
+    id: nodeId,
+    uri,
+    sessions,
+    stereotypes,
+    osInfo: node.osInfo,
+    version: node.version,
     status: node.availability,
     maxSession: node.maxSessions,
     slotCount: slots.length,

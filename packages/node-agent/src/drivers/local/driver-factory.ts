@@ -60,7 +60,10 @@ export class DriverFactory implements SessionFactory {
     const session = await room.acquire({ key, launch }, signal);
     const { id, startTime, crashed } = session;
     return {
-      ...{ id, startTime, crashed, driver: session.driver },
+      id,
+      startTime,
+      crashed,
+      driver: session.driver,
       capabilities: clientCapabilities(driver.stereotype, wanted, session.capabilities),
       execute: (request) => session.execute(request),
       stop: () => session.stop().then(() => room.release()),

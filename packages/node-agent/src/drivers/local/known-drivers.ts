@@ -30,7 +30,11 @@ export const KNOWN_DRIVERS: readonly DriverKind[] = [
     browserName: 'chrome',
     executable: 'chromedriver',
     browsers: [
-      ...['google-chrome', 'google-chrome-stable', 'chrome', 'chromium', 'chromium-browser'],
+      'google-chrome',
+      'google-chrome-stable',
+      'chrome',
+      'chromium',
+      'chromium-browser',
       '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
       '/Applications/Chromium.app/Contents/MacOS/Chromium',
       ...inProgramFiles('Google\\Chrome\\Application\\chrome.exe'),
@@ -41,7 +45,9 @@ export const KNOWN_DRIVERS: readonly DriverKind[] = [
     browserName: 'firefox',
     executable: 'geckodriver',
     browsers: [
-      ...['firefox', 'firefox-esr', '/Applications/Firefox.app/Contents/MacOS/firefox'],
+      'firefox',
+      'firefox-esr',
+      '/Applications/Firefox.app/Contents/MacOS/firefox',
       ...inProgramFiles('Mozilla Firefox\\firefox.exe'),
     ],
     family: 'firefox',
@@ -55,7 +61,8 @@ export const KNOWN_DRIVERS: readonly DriverKind[] = [
     browserName: 'MicrosoftEdge',
     executable: 'msedgedriver',
     browsers: [
-      ...['microsoft-edge', 'microsoft-edge-stable'],
+      'microsoft-edge',
+      'microsoft-edge-stable',
       '/Applications/Microsoft Edge.app/Contents/MacOS/Microsoft Edge',
       ...inProgramFiles('Microsoft\\Edge\\Application\\msedge.exe'),
     ],
