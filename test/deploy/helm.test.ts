@@ -10,6 +10,12 @@ import { containerOf, DEPLOY, expectToServe, PASSWORD } from './roles.js';
 const tools = ensureDeployTools();
 const CUSTOM = { 'keda.sh/v1alpha1': 'keda', 'monitoring.coreos.com/v1': 'prometheus-operator' };
 const credentials = { password: PASSWORD, registrationSecret: 'a-long-secret' };
+/** What a pool offers without KEDA. With it, that must be what its trigger names. */
+const DETECTED = {
+  browserName: 'chrome',
+  browserVersion: expect.stringMatching(/^\d+\./),
+  platformName: 'linux',
+};
 const VALUES = {
   'one gateway on a volume': { credentials },
   'everything, on Kafka': {
@@ -78,6 +84,13 @@ describe.each(Object.keys(VALUES))('%s', (name) => {
       agent: roleOf('agent-chromium'),
       brokers: kafka.gridArgs()[1],
     });
+    const scaled = objects.find(
+      ({ kind, metadata }) => kind === 'ScaledObject' && metadata.name === 'grid-agent-chromium',
+    );
+    const { browserName, browserVersion, platformName } = scaled?.spec.triggers[0].metadata ?? DETECTED;
+    const [{ stereotype }] = (await new Client(agent.url).get('/status')).value.node.slots;
+    expect(stereotype).toMatchObject({ browserName, browserVersion, platformName });
+
     for (const [target, { url }] of Object.entries({ gateway, 'agent-chromium': agent })) {
       const paths = Object.values(podOf(target)).flatMap((field) => field.httpGet?.path ?? []);
       const replies = await Promise.all(paths.map((path) => new Client(url).get(path)));

@@ -57,3 +57,8 @@ test("the client gets its request under the driver's answer, with the slot's pla
     browserVersion: '1',
   });
 });
+
+test('a slot that names no platform or version leaves them to the driver', () => {
+  const granted = { platformName: 'linux', browserVersion: '131' };
+  expect(clientCapabilities({ platformName: '', browserVersion: '' }, {}, granted)).toEqual(granted);
+});

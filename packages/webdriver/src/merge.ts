@@ -38,7 +38,7 @@ export function clientCapabilities(
 ): Capabilities {
   const labels = Object.entries(stereotype).filter(([key]) => key.startsWith('se:'));
   const settled = Object.entries({
-    platformName: stereotype.platformName ?? granted.platformName,
+    platformName: stereotype.platformName || granted.platformName,
     browserVersion: granted.browserVersion ?? stereotype.browserVersion,
   }).filter(([, value]) => value !== undefined);
   return omit(

@@ -29,6 +29,8 @@ spec:
       metadata:
         url: http://{{ $name }}.{{ $.Release.Namespace }}:4444/graphql
         browserName: {{ required (printf "Set pools.%s.browserName" $key) $pool.browserName | quote }}
+        browserVersion: {{ $pool.browserVersion | quote }}
+        platformName: {{ $pool.platformName | quote }}
         nodeMaxSessions: {{ $pool.maxSessions | quote }}
 {{- end }}
 {{- end }}
