@@ -16,8 +16,6 @@ export default {
       entry: ['src/drivers/testing/*.js'],
       ignoreDependencies: ['selenium-webdriver'],
     },
-    // Generated code imports it.
-    proto: { ignoreDependencies: ['@grpc/grpc-js'] },
     test: {
       entry: ['**/*.{test,bench}.ts', 'bench/rig/*.js', 'clients/scripts/*.js'],
       ignoreDependencies: ['tsx'],

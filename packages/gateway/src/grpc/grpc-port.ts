@@ -2,7 +2,7 @@ import { isIPv6 } from 'node:net';
 import { promisify } from 'node:util';
 import { logVerbosity, type Server, ServerCredentials, setLogVerbosity } from '@grpc/grpc-js';
 import { LINK_CHANNEL_OPTIONS } from '@wdgrid/proto';
-import { AgentServiceService } from '@wdgrid/proto/grpc';
+import { AGENT_SERVICE } from '@wdgrid/proto/grpc';
 import { MAX_NEW_SESSION_BYTES } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { agentService } from '../agents/agent-service.js';
@@ -71,7 +71,7 @@ export class GrpcPort {
     const { nodeTimeoutMs } = options;
     if (nodeTimeoutMs !== undefined) {
       this.#server.addService(
-        AgentServiceService,
+        AGENT_SERVICE,
         agentService({ grid: gateway.grid, nodeTimeoutMs, logger: this.#logger }),
       );
     }

@@ -10,7 +10,7 @@ import {
   type Peer,
   type Welcome,
 } from '@wdgrid/proto';
-import { AgentServiceClient } from '@wdgrid/proto/grpc';
+import { AgentClient, type AgentServiceClient } from '@wdgrid/proto/grpc';
 import type { Clock } from '../clock.js';
 import type { LocalNode } from '../node/local-node.js';
 import { ExchangeServer } from './exchange-server.js';
@@ -54,7 +54,7 @@ export class GatewayLink {
     this.#options = options;
     const [credentials, tlsOptions] = channelSecurity(options.address, options.security);
     // A channel of its own each time, so that our back-off is the only one.
-    this.#client = new AgentServiceClient(options.address, credentials, {
+    this.#client = new AgentClient(options.address, credentials, {
       ...LINK_CHANNEL_OPTIONS,
       ...tlsOptions,
       'grpc.use_local_subchannel_pool': 1,
