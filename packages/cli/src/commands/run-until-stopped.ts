@@ -1,11 +1,8 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import { aborted, type Service } from '../service.js';
+import { tuneMemory } from './tune-memory.js';
 
 const SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP'] as const;
-
-/** Left alone, V8 lets the heap grow to four times what is live before it collects. */
-const HEAP_GROWTH = '--heap-growing-percent=40';
 
 /** The first signal stops the service gently, and a second one at once. */
 export async function runUntilStopped(start: () => Promise<Service>, logger: Logger): Promise<void> {
@@ -20,8 +17,7 @@ export async function runUntilStopped(start: () => Promise<Service>, logger: Log
   for (const signal of SIGNALS) process.on(signal, onSignal);
   try {
     const service = await start();
-    // After the start, since a changed flag makes Node compile its own modules anew.
-    setFlagsFromString(HEAP_GROWTH);
+    tuneMemory();
     try {
       await Promise.race([service.running, aborted(stop.signal)]);
     } catch (error) {

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Content } from './http-message.js';
+import { countStreamed } from './streamed-bytes.js';
 
 /** An incoming body up to this size is handed over as bytes, which cost far less than a stream. */
 export const SMALL_BODY_BYTES = 64 * 1024;
@@ -26,7 +27,10 @@ export class BodyCollector {
 
   /** Returns false if the source should pause until it is resumed. */
   add(chunk: Buffer): boolean {
-    if (this.#stream) return this.#stream.destroyed || this.#stream.push(chunk);
+    if (this.#stream) {
+      countStreamed(chunk);
+      return this.#stream.destroyed || this.#stream.push(chunk);
+    }
     this.#chunks.push(chunk);
     this.#size += chunk.length;
     if (this.#size > SMALL_BODY_BYTES) this.stream();

@@ -8,6 +8,7 @@ import type { Content } from '../message/http-message.js';
 import { HttpRequest } from '../message/http-request.js';
 import type { HttpResponse } from '../message/http-response.js';
 import { errorResponse } from '../message/shorthands.js';
+import { countStreamed } from '../message/streamed-bytes.js';
 import { refuse } from './refuse.js';
 
 const NO_CONTENT = Buffer.alloc(0);
@@ -104,4 +105,5 @@ function send(response: HttpResponse, outgoing: ServerResponse): void {
   if (content.readableLength === 0) outgoing.flushHeaders();
   // On a failure both ends are destroyed, so that half a body is never taken for a whole one.
   pipeline(content, outgoing, () => {});
+  content.on('data', countStreamed);
 }

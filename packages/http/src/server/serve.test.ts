@@ -9,6 +9,7 @@ import {
   HttpRequest,
   HttpResponse,
   jsonResponse,
+  onStreamed,
   serve,
   USER_AGENT,
 } from '../index.js';
@@ -34,6 +35,24 @@ test.each([0, 1, 65_536, 65_537, 5_000_000])(
     }
   },
 );
+
+test('a large body is counted as it leaves the server and as it reaches the client, and a small one is not', async () => {
+  const { client } = await connect(({ query }) => {
+    const bytes = Buffer.alloc(Number(query.get('size')));
+    return new HttpResponse(200, { content: bytes.length > 100 ? Readable.from([bytes]) : bytes });
+  });
+  let counted = 0;
+  onStreamed((bytes) => {
+    counted += bytes;
+  });
+  const download = async (size) =>
+    Contents.toBytes(await client.execute(new HttpRequest('GET', `/?size=${size}`)));
+  await download(100);
+  expect(counted).toBe(0);
+  await download(5_000_000);
+  // The first chunks arrive before it is known to be large.
+  expect(counted).toBeGreaterThan(9_800_000);
+});
 
 test("the base URL's path and credentials, and a user agent, are sent", async () => {
   const { client } = await connect(

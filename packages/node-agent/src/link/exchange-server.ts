@@ -4,6 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import type { Metadata } from '@grpc/grpc-js';
 import {
   type Content,
+  countStreamed,
   type HttpHandler,
   HttpRequest,
   type HttpResponse,
@@ -100,7 +101,10 @@ export class ExchangeServer {
     // The reader of `body` gets the error. There may be none, if the command is refused unread.
     call.on('error', () => {});
     async function* chunks(messages: AsyncIterable<ReadBodyResponse>) {
-      for await (const { chunk } of messages) yield chunk;
+      for await (const { chunk } of messages) {
+        countStreamed(chunk);
+        yield chunk;
+      }
     }
     const body = Readable.from(chunks(call), { objectMode: false }).on('error', () => {});
     return { body, cancel: () => call.cancel() };
@@ -112,7 +116,10 @@ export class ExchangeServer {
     async function* messages(): AsyncGenerator<WriteReplyRequest> {
       yield { ...blank, linkToken, head };
       try {
-        for await (const chunk of chunksOf(content)) yield { ...blank, chunk };
+        for await (const chunk of chunksOf(content)) {
+          countStreamed(chunk);
+          yield { ...blank, chunk };
+        }
         yield { ...blank, complete: true };
       } catch {
         // Ending without `complete` tells the gateway that the body was cut short.

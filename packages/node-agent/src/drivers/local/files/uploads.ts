@@ -3,7 +3,7 @@ import { createWriteStream } from 'node:fs';
 import { mkdir, mkdtemp, readdir, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { Content } from '@wdgrid/http';
+import { type Content, countStreamed } from '@wdgrid/http';
 import { messageOf, quoted, WebDriverError } from '@wdgrid/webdriver';
 import type { Entry } from 'yauzl';
 import { decodeFileField } from './base64-field.js';
@@ -61,8 +61,9 @@ export class Uploads {
 
         const path = join(dir, name);
         await mkdir(name.endsWith('/') ? path : dirname(path), { recursive: true });
-        if (!name.endsWith('/'))
-          await pipeline(await zip.openReadStreamPromise(entry), createWriteStream(path));
+        if (name.endsWith('/')) continue;
+        const unpacked = await zip.openReadStreamPromise(entry);
+        await pipeline(unpacked.on('data', countStreamed), createWriteStream(path));
       }
     } finally {
       zip.close();
