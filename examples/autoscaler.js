@@ -3,7 +3,7 @@
 import { startAgent } from 'wdgrid';
 import { GridClient } from 'wdgrid/client';
 
-const [gateway] = process.argv.slice(2);
+const [gateway = '127.0.0.1:4443'] = process.argv.slice(2);
 const grid = new GridClient(gateway);
 let agent;
 

@@ -3,7 +3,7 @@ import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Client } from '../support/client.js';
-import { startAgent, startGateway, startStandalone } from '../support/grids.js';
+import { startAgent, startGateway, startLoneAgent, startStandalone } from '../support/grids.js';
 import { scratchDir, scratchFile } from '../support/scratch.js';
 import { StubDriver } from '../support/stub-driver.js';
 import { BIN, WdgridProcess } from '../support/wdgrid-process.js';
@@ -20,6 +20,7 @@ const toml = (content) => ['--config', scratchFile('grid.toml', content)];
 
 test.each([
   ['an unknown flag', () => ['--max-session', '2'], /unknown option '--max-session'.*--max-sessions/],
+  ['a word that is no flag', () => ['4450'], /takes only flags, and "4450" belongs to none/],
   ['a flag for Docker', () => ['-D', 'image', '{}'], /-D is not supported: wdgrid starts no containers/],
   ['an unknown browser', () => ['-I', 'lynx'], /driver-implementation lynx is none of Chrome/],
   ['a bad value', () => ['--port', 'http'], /--port: expected a whole number from 0 to 65535, got "http"/],
@@ -79,6 +80,26 @@ test('a damaged log stops the start, is named, and is left as it is', async () =
     new RegExp(`${name}.*byte 0`),
   );
   expect(readFileSync(segment, 'utf8')).toBe(damaged);
+});
+
+test("an agent that dials a gateway's HTTP port is told which one it needs", async () => {
+  const { host } = new URL((await startGateway()).url);
+  const agent = await startLoneAgent(['--gateway', host, ...(await StubDriver.start()).nodeArgs(1)]);
+  await agent.untilLogged(/No link/);
+  expect(agent.logged(/No link/)[0].cause).toMatch(
+    /Protocol error[^:]*[\d:]*[^:]*Its grpc-port is 4443 by default$/,
+  );
+});
+
+test('a request that no node could serve is named in the log, and one that waits its turn is not', async () => {
+  const grid = await startStandalone((await StubDriver.start()).nodeArgs(1));
+  const client = new Client(grid.url);
+  await client.newSession();
+  for (const browserName of ['stub', 'lynx']) void client.requestSession({ browserName }).catch(() => {});
+  await grid.untilLogged(/lynx/);
+  expect(grid.logged(/waits for a node/)).toMatchObject([
+    { level: 'warn', msg: expect.stringContaining('No slot has browserName "lynx"') },
+  ]);
 });
 
 test('agents that share a data folder are different nodes', async () => {

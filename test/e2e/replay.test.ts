@@ -276,3 +276,17 @@ describe('on a running grid', () => {
     leave.abort();
   });
 });
+
+test('--failed names the open error of a session that is still running', async () => {
+  const driver = await StubDriver.start();
+  driver.handlers.element = ({ reply }) => reply({ status: 404, value: { error: 'no such element' } });
+  const { url } = await startStandalone(driver.nodeArgs(1));
+  const client = new Client(url);
+  await client.send('POST', `/session/${await client.newSession()}/element`, {
+    using: 'xpath',
+    value: '//a',
+  });
+  expect(await replay('--url', url, '--failed')).toMatch(
+    /→ running, .*, and then Find Element \(xpath: \/\/a\) failed/,
+  );
+});

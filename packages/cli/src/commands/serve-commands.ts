@@ -1,3 +1,4 @@
+import { quoted, redactText } from '@wdgrid/webdriver';
 import type { Command } from 'commander';
 import { parseArgsStringToArgv } from 'string-argv';
 import { addFlags } from '../config/flags.js';
@@ -49,9 +50,13 @@ export function withSeleniumFlags(
 
 export function addServeCommands(program: Command): void {
   for (const { role, aliases, summary } of ROLES) {
-    const command = program.command(role).aliases(aliases).description(summary);
+    const command = program.command(role).aliases(aliases).description(summary).allowExcessArguments();
     const readFlags = addFlags(command, role);
     command.action(async () => {
+      if (command.args.length > 0)
+        throw new UsageError(
+          `${role} takes only flags, and ${quoted(redactText(command.args[0] ?? ''))} belongs to none`,
+        );
       const discovered = await discoverPlugins();
       const config = await loadConfig(role, {
         ...readFlags(),

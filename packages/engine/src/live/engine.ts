@@ -17,6 +17,8 @@ import { Scheduler } from './sessions/scheduler.js';
 import { SessionLocator } from './sessions/session-locator.js';
 import { type CreatedSession, type RequestOptions, SessionRequests } from './sessions/session-requests.js';
 
+import { UnservedWarnings } from './sessions/unserved-warnings.js';
+
 const JOIN_LIMIT_MS = 30_000;
 const LEAVE_LIMIT_MS = 5_000;
 const SETTLE_LIMIT_MS = 500;
@@ -47,6 +49,7 @@ export class Engine<Node extends ManagedNode> {
   readonly #locator: SessionLocator<Node>;
   readonly #watchdog: NodeWatchdog;
   readonly #scheduler: Scheduler;
+  readonly #warnings: UnservedWarnings;
 
   /** Catches up with the log and joins the grid. The caller still owns the log. */
   static async start<Node extends ManagedNode>(
@@ -82,6 +85,7 @@ export class Engine<Node extends ManagedNode> {
     this.#requests = new SessionRequests(journal, this.#links, options);
     this.#locator = new SessionLocator(journal, this.#links, options);
     this.#watchdog = new NodeWatchdog(journal, options.clock, options.nodeTimeoutMs);
+    this.#warnings = new UnservedWarnings(journal, this.matches, options);
     this.#scheduler = new Scheduler({
       journal,
       clock,
@@ -170,5 +174,6 @@ export class Engine<Node extends ManagedNode> {
     this.#membership.close();
     this.#scheduler.close();
     this.#watchdog.close();
+    this.#warnings.close();
   }
 }

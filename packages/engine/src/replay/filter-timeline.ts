@@ -44,21 +44,29 @@ export async function streamTimeline(
   }
 }
 
-/** By request id, with the open error of those that their client quit. */
+/** What to add to a session's last transition. Empty if its ending says it all. */
+interface Failure {
+  readonly lastPhase: string;
+  readonly remark: string;
+}
+
+/** By request id. */
 export async function findFailures(
   history: History,
   { since, until, signal }: TimelineFilter & ReadOptions,
-): Promise<Map<string, string>> {
+): Promise<Map<string, Failure>> {
   const errors = new OpenErrors();
   for await (const trace of history.traces.read({ since: since && 'time' in since ? since.time : undefined }))
     errors.note(trace);
 
-  const failures = new Map<string, string>();
+  const failures = new Map<string, Failure>();
   const state = await stateBefore(history, since);
   const consider = (session: Step['sessions'][number]['after']) => {
     const error = errors.lastOf(session.sessionId);
-    if (endedBadly(session)) failures.set(session.requestId, '');
-    else if (error) failures.set(session.requestId, describeError(error));
+    const { requestId, phase: lastPhase } = session;
+    const when = lastPhase === 'ended' ? 'after' : 'and then';
+    if (endedBadly(session)) failures.set(requestId, { lastPhase, remark: '' });
+    else if (error) failures.set(requestId, { lastPhase, remark: `, ${when} ${describeError(error)}` });
   };
   await walk(history, state, {
     until,
@@ -70,12 +78,14 @@ export async function findFailures(
 
 function withOpenErrors(
   entry: TimelineEntry,
-  failures: ReadonlyMap<string, string> | undefined,
+  failures: ReadonlyMap<string, Failure> | undefined,
 ): TimelineEntry {
   if (!failures) return entry;
   const transitions = entry.transitions.map((transition) => {
-    const error = transition.to === 'ended' && failures.get(transition.id);
-    return error ? { ...transition, detail: `${transition.detail}, after ${error}` } : transition;
+    const failure = failures.get(transition.id);
+    return failure?.lastPhase === transition.to
+      ? { ...transition, detail: transition.detail + failure.remark }
+      : transition;
   });
   return { ...entry, transitions };
 }

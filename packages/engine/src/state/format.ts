@@ -3,7 +3,7 @@ import { isJsonObject } from '@wdgrid/webdriver';
 import { checkVersion, type LogRecord, type StoredSnapshot } from '../log/event-log.js';
 import { type GridSnapshot, GridState } from './grid-state.js';
 
-/** Covers events, snapshots and the rules that accept events. A new type of event needs no new version. */
+/** Covers events, snapshots and the rules that accept events. Raise it if an older release would fold a log differently. */
 const FORMAT_VERSION = 1;
 
 /** What comes from outside is held to this, so that no event is too large for a store and blocks the rest. */

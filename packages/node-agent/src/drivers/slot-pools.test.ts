@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { WebDriverError } from '@wdgrid/webdriver';
+import { findUnsafeOptions, vendorOptionsKey, WebDriverError } from '@wdgrid/webdriver';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { KNOWN_DRIVERS } from './local/known-drivers.js';
 import { LaunchDefaults } from './local/launch-defaults.js';
@@ -140,3 +140,13 @@ test.each([
   expect([launch(), launch()]).toEqual([expected, expected]);
   expect(logger.info).toHaveBeenCalledTimes(lines);
 });
+
+test.each(KNOWN_DRIVERS.filter(({ family }) => family))(
+  'the options of $name are known, and checked',
+  ({ browserName }) => {
+    const holder = vendorOptionsKey(browserName);
+    expect(findUnsafeOptions({ [holder]: { binary: '/bin/sh' } })).toMatchObject([
+      { name: 'binary', holder },
+    ]);
+  },
+);

@@ -131,9 +131,17 @@ export class GatewayLink {
     this.#exchanges?.cancelAll();
     this.#client.close();
     return {
-      cause: this.#hangUpCause ?? details,
+      cause: this.#hangUpCause ?? explain(details),
       rejected: code === grpcStatus.FAILED_PRECONDITION,
       unauthenticated: code === grpcStatus.UNAUTHENTICATED,
     };
   }
+}
+
+/** grpc-js ends its messages with a heading that is mostly empty, and says little of a port that is not gRPC's. */
+function explain(details: string): string {
+  const cause = details.replace(/\.? Resolution note: *$/, '');
+  return cause.includes('Protocol error')
+    ? `${cause}. Is that its HTTP port? Its grpc-port is 4443 by default`
+    : cause;
 }

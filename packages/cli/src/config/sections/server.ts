@@ -8,7 +8,7 @@ export const SERVER = {
     variables: { agent: 'SE_NODE_HOST', gateway: 'SE_HUB_HOST' },
     type: text('host'),
     default: '127.0.0.1',
-    help: 'Address to listen on. Beyond loopback it needs credentials',
+    help: "The server's address. To listen beyond loopback it needs credentials and a registration-secret",
   },
   bindHost: {
     path: 'server.bind-host',
@@ -24,7 +24,7 @@ export const SERVER = {
     roles: WITH_CLIENTS,
     variables: { agent: 'SE_NODE_PORT', gateway: 'SE_HUB_PORT' },
     type: port,
-    help: 'HTTP port; 0 picks a free one. Default: 4444, or for an agent the first free one from 5555',
+    help: "The server's HTTP port; given 0, it picks a free one. Default: 4444, or for an agent the first free one from 5555",
   },
   grpcPort: {
     path: 'server.grpc-port',

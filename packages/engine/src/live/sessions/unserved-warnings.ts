@@ -1,0 +1,50 @@
+import type { SlotMatcher } from '@wdgrid/webdriver';
+import type { Logger } from 'pino';
+import type { Cancel, Clock } from '../../clock.js';
+import type { Journal } from '../../journal/journal.js';
+import { explainUnsupported } from '../../scheduling/explain-wait.js';
+
+const LOOK_AFTER_MS = 1_000;
+/** Each takes a look at every node. */
+const MAX_PER_LOOK = 10;
+
+/** Tells the operator of requests that no node could serve. Their clients hear nothing until the time-out. */
+export class UnservedWarnings {
+  readonly #journal: Journal;
+  readonly #matches: SlotMatcher;
+  readonly #logger: Logger;
+  /** This gateway's requests that have been queued since the last look, and still are. */
+  readonly #fresh = new Set<string>();
+  #cancelLook: Cancel | undefined;
+
+  constructor(journal: Journal, matches: SlotMatcher, { clock, logger }: { clock: Clock; logger: Logger }) {
+    this.#journal = journal;
+    this.#matches = matches;
+    this.#logger = logger;
+    journal.subscribe(({ sessions }) => {
+      for (const { after } of sessions) {
+        if (after.phase === 'queued' && after.gatewayId === journal.author) this.#fresh.add(after.requestId);
+        else this.#fresh.delete(after.requestId);
+      }
+      if (this.#fresh.size > 0) this.#cancelLook ??= clock.after(LOOK_AFTER_MS, () => this.#look());
+    });
+  }
+
+  close(): void {
+    this.#cancelLook?.();
+  }
+
+  #look(): void {
+    const { state } = this.#journal;
+    const requestIdsByReason = new Map<string, string>();
+    for (const requestId of [...this.#fresh].slice(0, MAX_PER_LOOK)) {
+      const request = state.sessions.getLive(requestId);
+      const reason = request && explainUnsupported(state, request, this.#matches);
+      if (reason) requestIdsByReason.set(reason, requestId);
+    }
+    for (const [reason, requestId] of requestIdsByReason)
+      this.#logger.warn({ requestId }, `A request waits for a node. ${reason}`);
+    this.#fresh.clear();
+    this.#cancelLook = undefined;
+  }
+}
