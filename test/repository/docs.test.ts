@@ -79,3 +79,15 @@ test('links lead somewhere, and the README lists every page', () => {
   expect(PAGES.flatMap(linksOf).filter((target) => !existsSync(join(ROOT, target)))).toEqual([]);
   expect(linksOf('README.md')).toEqual(expect.arrayContaining(PAGES.slice(1)));
 });
+
+test('the files that the architecture and the recipes name exist', () => {
+  const named = (page, pattern) => Array.from(readPage(page).matchAll(pattern), (match) => match.slice(1));
+  const paths = [
+    ...named('docs/architecture.md', /`([\w-]+)\/([\w/-]+\.ts)`/g).map(
+      ([name, file]) => `packages/${name}/src/${file}`,
+    ),
+    ...named('CONTRIBUTING.md', /`((?:packages|test|proto|scripts|docs)\/[\w./-]+)`/g).flat(),
+  ];
+  expect(paths.length).toBeGreaterThan(30);
+  expect(paths.filter((path) => !existsSync(join(ROOT, path)))).toEqual([]);
+});
