@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { parseAllDocuments, stringify } from 'yaml';
 import { ensureDeployTools } from '../../scripts/setup/deploy-tools.js';
+import { CHROME } from '../support/browser.js';
 import { runIn } from '../support/checkout.js';
-import { Client } from '../support/client.js';
+import { basicAuth, Client } from '../support/client.js';
 import { useKafka } from '../support/kafka.js';
 import { scratchFile } from '../support/scratch.js';
 import { containerOf, DEPLOY, expectToServe, PASSWORD } from './roles.js';
@@ -10,12 +11,6 @@ import { containerOf, DEPLOY, expectToServe, PASSWORD } from './roles.js';
 const tools = ensureDeployTools();
 const CUSTOM = { 'keda.sh/v1alpha1': 'keda', 'monitoring.coreos.com/v1': 'prometheus-operator' };
 const credentials = { password: PASSWORD, registrationSecret: 'a-long-secret' };
-/** What a pool offers without KEDA. With it, that must be what its trigger names. */
-const DETECTED = {
-  browserName: 'chrome',
-  browserVersion: expect.stringMatching(/^\d+\./),
-  platformName: 'linux',
-};
 const VALUES = {
   'one gateway on a volume': { credentials },
   'everything, on Kafka': {
@@ -84,12 +79,14 @@ describe.each(Object.keys(VALUES))('%s', (name) => {
       agent: roleOf('agent-chromium'),
       brokers: kafka.gridArgs()[1],
     });
-    const scaled = objects.find(
-      ({ kind, metadata }) => kind === 'ScaledObject' && metadata.name === 'grid-agent-chromium',
-    );
-    const { browserName, browserVersion, platformName } = scaled?.spec.triggers[0].metadata ?? DETECTED;
-    const [{ stereotype }] = (await new Client(agent.url).get('/status')).value.node.slots;
-    expect(stereotype).toMatchObject({ browserName, browserVersion, platformName });
+    const client = new Client(gateway.url, { headers: basicAuth('ci', PASSWORD) });
+    await client.newSession(CHROME);
+    const demandOf = async ({ spec: { triggers } }) => {
+      const { url, valueLocation } = triggers[0].metadata;
+      return (await client.get(url.replace(/^http:\/\/[^/]+/, ''))).json[valueLocation];
+    };
+    const scaled = objects.filter(({ kind }) => kind === 'ScaledObject');
+    expect(await Promise.all(scaled.map(demandOf))).toEqual(VALUES[name].keda ? [1, 0] : []);
 
     for (const [target, { url }] of Object.entries({ gateway, 'agent-chromium': agent })) {
       const paths = Object.values(podOf(target)).flatMap((field) => field.httpGet?.path ?? []);

@@ -53,6 +53,17 @@ test('/status has the shape of Selenium Grid, masks credentials, and is not read
   expect(await client.get('/readyz')).toMatchObject({ status: 200, text: 'Standalone is true' });
 });
 
+test('the demand for a browser is its sessions and its queued requests', async () => {
+  const { client } = await startGrid(1);
+  await client.newSession({ browserName: 'STUB' });
+  for (const browserName of ['stub', 'lynx']) void client.requestSession({ browserName }).catch(() => {});
+  const demandOf = async (query) => (await client.get(`/wdgrid/demand${query}`)).json.sessions;
+  await expect.poll(() => demandOf('')).toBe(3);
+  expect(
+    await Promise.all(['Stub', 'lynx', 'opera'].map((name) => demandOf(`?browserName=${name}`))),
+  ).toEqual([2, 1, 0]);
+});
+
 test('a gateway without nodes is healthy, but not ready for sessions', async () => {
   const client = new Client((await startGateway()).url);
   expect(await client.get('/wd/hub/readyz')).toMatchObject({ status: 200, text: 'Router is true' });

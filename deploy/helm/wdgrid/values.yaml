@@ -42,10 +42,6 @@ poolDefaults:
   # With keda.enabled, in place of replicas.
   minReplicas: 0
   maxReplicas: 20
-  # With keda.enabled, what the pool's requests ask for. KEDA compares these exactly, so empty stands for
-  # requests that name none. Add a pool for each other combination that your tests use.
-  browserVersion: ""
-  platformName: ""
 
 # One Deployment of agents for each entry.
 pools:

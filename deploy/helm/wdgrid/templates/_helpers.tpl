@@ -18,11 +18,6 @@ app.kubernetes.io/component: {{ last . | quote }}
 { name: {{ include "wdgrid.secretName" (first .) | quote }}, key: {{ last . }} }
 {{- end }}
 
-{{/* Takes a pool, and gives its stereotype as JSON. */}}
-{{- define "wdgrid.offer" -}}
-{{ dict "browserName" .browserName "browserVersion" (toString .browserVersion) "platformName" .platformName | toJson }}
-{{- end }}
-
 {{- define "wdgrid.pod" -}}
 # A Service's variables would start with WDGRID_, as settings do.
 enableServiceLinks: false

@@ -37,11 +37,6 @@ spec:
             - name: WDGRID_SERVER_REGISTRATION_SECRET
               valueFrom:
                 secretKeyRef: {{ include "wdgrid.secretKey" (list $ "registration-secret") }}
-            {{- if $.Values.keda.enabled }}
-            # KEDA counts a node and its sessions only if they offer exactly what the trigger names.
-            - name: WDGRID_NODE_STEREOTYPE
-              value: {{ include "wdgrid.offer" $pool | quote }}
-            {{- end }}
             {{- with $pool.env }}
             {{- toYaml . | nindent 12 }}
             {{- end }}

@@ -23,14 +23,14 @@ spec:
   maxReplicaCount: {{ $pool.maxReplicas }}
   pollingInterval: 10
   triggers:
-    - type: selenium-grid
+    # The selenium-grid scaler counts only nodes whose browser has exactly the version that its trigger names.
+    - type: metrics-api
       authenticationRef:
         name: {{ $name }}
       metadata:
-        url: http://{{ $name }}.{{ $.Release.Namespace }}:4444/graphql
-        browserName: {{ required (printf "Set pools.%s.browserName" $key) $pool.browserName | quote }}
-        browserVersion: {{ $pool.browserVersion | quote }}
-        platformName: {{ $pool.platformName | quote }}
-        nodeMaxSessions: {{ $pool.maxSessions | quote }}
+        url: http://{{ $name }}.{{ $.Release.Namespace }}:4444/wdgrid/demand?browserName={{ required (printf "Set pools.%s.browserName" $key) $pool.browserName | urlquery }}
+        authMode: basic
+        valueLocation: sessions
+        targetValue: {{ $pool.maxSessions | quote }}
 {{- end }}
 {{- end }}

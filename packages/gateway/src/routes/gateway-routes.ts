@@ -9,6 +9,7 @@ import {
 import type { Gateway } from '../gateway.js';
 import type { Publish } from '../sessions/publish.js';
 import { type ConsoleOptions, consoleRoutes } from './console-routes.js';
+import { demand } from './demand.js';
 import { distributorRoutes } from './distributor-routes.js';
 import { historyRoutes } from './history-routes.js';
 import { newSession } from './new-session.js';
@@ -52,6 +53,7 @@ export function gatewayRoutes(gateway: Gateway, options: GatewayRouteOptions): R
     distributorRoutes(gateway, requireSecret),
     sessionMapRoutes(gateway).with(requireSecret),
     Route.get('/metrics').to(() => () => gateway.metrics.respond()),
+    Route.get('/wdgrid/demand').to(() => demand(grid)),
     historyRoutes(gateway),
     options.console ? [consoleRoutes(gateway, options.console, requireSecret)] : [],
   );
