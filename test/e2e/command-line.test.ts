@@ -95,7 +95,8 @@ test('a request that no node could serve is named in the log, and one that waits
   const grid = await startStandalone((await StubDriver.start()).nodeArgs(1));
   const client = new Client(grid.url);
   await client.newSession();
-  for (const browserName of ['stub', 'lynx']) void client.requestSession({ browserName }).catch(() => {});
+  for (const browserName of [...Array(20).fill('stub'), 'lynx'])
+    void client.requestSession({ browserName }).catch(() => {});
   await grid.untilLogged(/lynx/);
   expect(grid.logged(/waits for a node/)).toMatchObject([
     { level: 'warn', msg: expect.stringContaining('No slot has browserName "lynx"') },

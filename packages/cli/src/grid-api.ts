@@ -15,7 +15,7 @@ import type { Config } from './config/settings.js';
 import { UsageError } from './usage-error.js';
 
 const READ_LIMIT_MS = 15_000;
-const MAX_REPLY_BYTES = 256 * 2 ** 20;
+export const MAX_REPLY_BYTES = 256 * 2 ** 20;
 
 /** A running gateway or agent, as the commands that ask one see it. Failures are `UsageError`s. */
 export class GridApi {

@@ -13,7 +13,7 @@ export { FileLog } from './log/file/file-log.js';
 export { hasCode, writeAtomically } from './log/file/files.js';
 export { type FolderLock, tryLockFolder } from './log/file/folder-lock.js';
 export { linesOf } from './log/file/lines.js';
-export { type GridNode, sessionCount, slotUse, stereotypeOf } from './machines/node-machine.js';
+export { type GridNode, hasRoom, sessionCount, slotUse, stereotypeOf } from './machines/node-machine.js';
 export { holdsSlot, type Session } from './machines/session-machine.js';
 export * from './replay/index.js';
 export { explainWait } from './scheduling/explain-wait.js';

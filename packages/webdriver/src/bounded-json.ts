@@ -1,5 +1,5 @@
 import { objectOf } from './capabilities.js';
-import { invalidArgument, messageOf } from './errors.js';
+import { invalidArgument } from './errors.js';
 
 const MAX_DEPTH = 100;
 export const MAX_JSON_VALUES = 100_000;
@@ -31,13 +31,17 @@ export function parseBoundedJson(bytes: Uint8Array, maxValues = MAX_JSON_VALUES)
   return JSON.parse(decoder.decode(buffer));
 }
 
-/** The JSON of a request. Throws `invalid argument` if its body cannot be read or parsed. */
+/** The JSON of a request. Throws `invalid argument` if its body is too large, or cannot be parsed. */
 export async function readJsonBody(body: Promise<Uint8Array>): Promise<unknown> {
   try {
     return parseBoundedJson(await body);
   } catch (error) {
-    const preface = error instanceof SyntaxError ? 'The request is not valid JSON: ' : '';
-    throw invalidArgument(preface + messageOf(error));
+    if (error instanceof SyntaxError)
+      throw invalidArgument(`The request is not valid JSON: ${error.message}`);
+    // By its name, since this package knows no HTTP.
+    throw error instanceof Error && error.name === 'ContentTooLargeError'
+      ? invalidArgument(error.message)
+      : error;
   }
 }
 

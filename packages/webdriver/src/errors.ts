@@ -61,6 +61,11 @@ export function notCreated(message: string, code: ErrorCode = 'session not creat
   return new WebDriverError(code, `Could not start a new session. ${message}`);
 }
 
+/** The gateway holds all the requests that it may. */
+export function queueFull(message: string): WebDriverError {
+  return Object.assign(notCreated(message), { reason: 'queue-full' });
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -18,6 +18,7 @@ export {
   NoSuchSessionError,
   notCreated,
   notSupported,
+  queueFull,
   quoted,
   WebDriverError,
 } from './errors.js';

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { CommandTrace, Recording, Story } from '@wdgrid/engine';
 import { Contents, HttpRequest, jsonRequest } from '@wdgrid/http';
 import { type Capabilities, isJsonObject, objectOf, omit, textOf } from '@wdgrid/webdriver';
-import type { GridApi } from '../grid-api.js';
+import { type GridApi, MAX_REPLY_BYTES } from '../grid-api.js';
 import { UsageError } from '../usage-error.js';
 import { IdMap } from './id-map.js';
 
@@ -10,7 +10,6 @@ const MAX_PAUSE_MS = 10_000;
 const POLL_MS = 100;
 /** How much longer than it once did a wait may take. */
 const POLL_SLACK_MS = 2_000;
-const MAX_REPLY_BYTES = 256 * 2 ** 20;
 
 const GIVES_IDS = /^(?:Get Window Handles?|New Window|Close Window|Upload File)$/;
 const ALWAYS_DIFFERS = /Screenshot$|^(?:Print Page|List Downloads|Get Download)$/;
@@ -43,7 +42,7 @@ export async function rerun(story: Story, api: GridApi, signal: AbortSignal): Pr
   const created = await api.expectOk(
     jsonRequest('POST', '/session', { capabilities: { alwaysMatch: capabilities } }),
   );
-  const { sessionId } = objectOf(valueIn(await Contents.string(created, MAX_REPLY_BYTES)));
+  const { sessionId } = objectOf(comparedValue(await Contents.string(created, MAX_REPLY_BYTES)));
   const session = `/session/${encodeURIComponent(textOf(sessionId))}`;
   const ids = new IdMap();
   try {
@@ -59,7 +58,7 @@ export async function rerun(story: Story, api: GridApi, signal: AbortSignal): Pr
       );
 
       const deadline = performance.now() + (first < index ? command.time - startedAt + POLL_SLACK_MS : 0);
-      const recorded = { status: command.status, value: valueIn(command.recording.reply) };
+      const recorded = { status: command.status, value: comparedValue(command.recording.reply) };
       for (;;) {
         const actual = await send(api, session, command.recording, ids, signal);
         if (isSame(command, recorded, actual, ids)) break;
@@ -127,7 +126,7 @@ async function send(
     .map((segment) => ids.translate(segment))
     .join('/');
   const reply = await api.send(jsonRequest(method, session + translated, ids.translate(parse(body)), signal));
-  return { status: reply.status, value: valueIn(await Contents.string(reply, MAX_REPLY_BYTES)) };
+  return { status: reply.status, value: comparedValue(await Contents.string(reply, MAX_REPLY_BYTES)) };
 }
 
 function isSame({ command, recording }: Recorded, recorded: Answer, actual: Answer, ids: IdMap): boolean {
@@ -151,7 +150,7 @@ function parse(text: string | null): unknown {
 }
 
 /** Without the driver's stack, which says nothing of the page. */
-function valueIn(text: string | null): unknown {
+function comparedValue(text: string | null): unknown {
   const { value } = objectOf(parse(text));
   return isJsonObject(value) && 'error' in value ? omit(value, 'stacktrace') : value;
 }

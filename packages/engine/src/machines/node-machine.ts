@@ -183,6 +183,11 @@ export function sessionCount(node: NodeContext): number {
   return Object.keys(node.occupants).length;
 }
 
+/** Whether it could take another session now, if a slot fits. */
+export function hasRoom(node: GridNode): boolean {
+  return node.phase === 'up' && sessionCount(node) < node.maxSessions;
+}
+
 /** Each of a node's groups of slots, with how many are taken. */
 export function slotUse({ slotGroups, occupants }: NodeContext): (SlotGroup & { readonly used: number })[] {
   const taken = Object.keys(occupants).map(Number);

@@ -1,5 +1,5 @@
 import { slotMatches } from '@wdgrid/webdriver';
-import { sessionCount, slotUse, stereotypeOf } from '../machines/node-machine.js';
+import { hasRoom, sessionCount, slotUse, stereotypeOf } from '../machines/node-machine.js';
 import { holdsSlot, type Session } from '../machines/session-machine.js';
 import { explainWait } from '../scheduling/explain-wait.js';
 import { supports } from '../scheduling/policy.js';
@@ -65,9 +65,8 @@ export class WaitRecord {
   #hasFreeSlot(request: Session): boolean {
     return [...this.#state.nodes.live()].some(
       (node) =>
-        node.phase === 'up' &&
+        hasRoom(node) &&
         node.links.includes(request.gatewayId) &&
-        sessionCount(node) < node.maxSessions &&
         slotUse(node).some(({ stereotype, count, used }) => used < count && fits(request, stereotype)),
     );
   }

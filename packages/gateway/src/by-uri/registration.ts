@@ -11,7 +11,7 @@ import {
 } from '@wdgrid/webdriver';
 import { parsePeerUri } from './http-peer.js';
 
-const MAX_SLOTS = 10_000;
+const MAX_REGISTERED_SLOTS = 10_000;
 
 export type Registration = Omit<NodeDescription, 'incarnation'>;
 
@@ -26,8 +26,8 @@ export function parseRegistration(body: unknown): Registration {
 
   const slotGroups = merged(available.map(slotGroup));
   const slots = slotGroups.reduce((sum, { count }) => sum + count, 0);
-  if (slots < 1 || slots > MAX_SLOTS)
-    throw invalidArgument(`A node must offer from 1 to ${MAX_SLOTS} slots, not ${slots}`);
+  if (slots < 1 || slots > MAX_REGISTERED_SLOTS)
+    throw invalidArgument(`A node must offer from 1 to ${MAX_REGISTERED_SLOTS} slots, not ${slots}`);
   const os = objectOf(given.osInfo);
   const short = (value: unknown) => textOf(value).slice(0, 200);
   return {

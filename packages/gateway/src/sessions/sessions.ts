@@ -1,5 +1,5 @@
 import { SMALL_BODY_BYTES } from '@wdgrid/http';
-import { messageOf, notCreated, redactCapabilities, WebDriverError } from '@wdgrid/webdriver';
+import { messageOf, notCreated, queueFull, redactCapabilities, WebDriverError } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { Grid } from '../grid.js';
 import type { CreatedSession, Distributor, NewSessionRequest, SessionMap } from './interfaces.js';
@@ -37,8 +37,7 @@ export class Sessions {
   async holding<T>(bytes: number, serve: () => Promise<T>): Promise<T> {
     const counted = bytes > SMALL_BODY_BYTES ? bytes : 0;
     if (this.#heldBytes + counted > MAX_HELD_BYTES) {
-      const message = `The large requests that wait here have reached the limit of ${MAX_HELD_BYTES} bytes`;
-      throw Object.assign(notCreated(message), { reason: 'queue-full' });
+      throw queueFull(`The large requests that wait here have reached the limit of ${MAX_HELD_BYTES} bytes`);
     }
     this.#heldBytes += counted;
     try {

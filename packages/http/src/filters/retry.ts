@@ -51,10 +51,10 @@ function isConnectionFailure(error: unknown): boolean {
 function isW3cError({ content }: HttpResponse): boolean {
   if (content instanceof Uint8Array) return namesError(content);
   // A large one arrives as a stream, of which the start is enough.
-  const start: Buffer | string | null = content.read();
+  const start: Uint8Array | string | null = content.read();
   if (start === null) return false;
   content.unshift(start);
-  return W3C_ERROR_START.test(start.toString().slice(0, 4_096));
+  return W3C_ERROR_START.test(Buffer.from(start.slice(0, 4_096)).toString());
 }
 
 function namesError(body: Uint8Array): boolean {

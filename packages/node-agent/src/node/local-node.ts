@@ -38,11 +38,12 @@ export class LocalNode {
   readonly description: NodeDescription;
   /** The pool of each slot. */
   readonly slots: readonly SlotPool[];
-  readonly tenants: Tenants;
+
   readonly health = new Health(() => this.#reportStatus());
   /** Resolves when it has drained, whoever asked it to. */
   readonly drained: Promise<void>;
   readonly #options: LocalNodeOptions;
+  readonly #tenants: Tenants;
   readonly #endings = new RecentEndings();
   readonly #listeners = new Set<(report: NodeReport) => void>();
   readonly #quarantine: Quarantine;
@@ -65,7 +66,7 @@ export class LocalNode {
         count,
       })),
     };
-    this.tenants = new Tenants(this.description.maxSessions);
+    this.#tenants = new Tenants(this.description.maxSessions);
     this.#quarantine = new Quarantine({
       threshold,
       clock,
@@ -77,8 +78,12 @@ export class LocalNode {
     }).then(() => this.#report({ $case: 'farewell', value: {} }));
   }
 
+  get tenants(): Pick<Tenants, 'inSlot' | 'ofSession'> {
+    return this.#tenants;
+  }
+
   getStatus(): NodeStatus {
-    const tenants = this.tenants.all();
+    const tenants = this.#tenants.all();
     return {
       node: this.description,
       leases: tenants.map(({ lease }) => lease),
@@ -95,12 +100,12 @@ export class LocalNode {
 
   /** Why the slot cannot take a session now. */
   obstacleTo(slot: number): string | undefined {
-    return this.#isDraining ? 'The node is draining' : this.tenants.obstacleTo(slot, this.#startsLeft);
+    return this.#isDraining ? 'The node is draining' : this.#tenants.obstacleTo(slot, this.#startsLeft);
   }
 
   /** Starts one browser at most for a lease, however often it is ordered. */
   async newSession({ lease, slot, capabilities = {} }: StartSession): Promise<StartOutcome> {
-    const repeated = this.tenants.ofLease(lease)?.outcome;
+    const repeated = this.#tenants.ofLease(lease)?.outcome;
     if (repeated) return repeated;
     const ended = this.#endings.ofLease(lease);
     if (ended) return { body: { $case: 'failed', value: ended.failure ?? stoppedFailure(ended.ending) } };
@@ -118,7 +123,7 @@ export class LocalNode {
         factory,
         limits: this.#options,
         clock: this.#options.clock,
-        room: this.tenants.roomIn(slot),
+        room: this.#tenants.roomIn(slot),
         onStarted: ({ id }) => this.#onStarted(tenant, id),
         onLaunchFailed: (message) => this.#quarantine.onFailed(lease, capabilities, message),
         onGone: (ending, failure) =>
@@ -126,20 +131,25 @@ export class LocalNode {
       },
       capabilities,
     );
-    this.tenants.add(tenant);
+    this.#tenants.add(tenant);
     // Gateways hear of it before the browser starts.
     if (tenant.asOwnSession()) this.#reportStatus();
     return tenant.outcome;
   }
 
   stop({ lease, reason, detail }: StopSession): void {
-    const tenant = this.tenants.ofLease(lease);
+    const tenant = this.#tenants.ofLease(lease);
     if (tenant) void tenant.end(reason, detail);
     else this.#reportEnded(this.#endings.ofLease(lease) ?? this.#bury(lease, reason, detail));
   }
 
+  /** Resolves when nothing of the session remains. */
+  async kill(sessionId: string): Promise<void> {
+    await this.#tenants.ofSession(sessionId)?.end('killed', 'it was deleted at its node');
+  }
+
   confirm({ lease }: ConfirmSession): void {
-    if (!this.tenants.ofLease(lease))
+    if (!this.#tenants.ofLease(lease))
       this.stop({ lease, reason: 'node-lost', detail: 'the node has no record of it' });
   }
 
@@ -149,7 +159,7 @@ export class LocalNode {
 
   /** Never rejects: what goes wrong becomes a W3C error. */
   async executeWebDriverCommand(sessionId: string, request: HttpRequest): Promise<HttpResponse> {
-    const tenant = this.tenants.ofSession(sessionId);
+    const tenant = this.#tenants.ofSession(sessionId);
     const session = tenant?.session;
     if (!session || tenant.ending) {
       const { ending } = tenant ?? this.#endings.ofSession(sessionId) ?? {};
@@ -172,17 +182,17 @@ export class LocalNode {
       this.#quarantine.close();
       for (const pool of this.#options.pools) pool.drain?.();
       this.#reportStatus();
-      if (this.tenants.isEmpty) this.#onDrained();
+      if (this.#tenants.isEmpty) this.#onDrained();
     }
     return this.drained;
   }
 
   endAllSessions(): void {
-    for (const tenant of this.tenants.all()) void tenant.end('killed', 'its node was stopped');
+    for (const tenant of this.#tenants.all()) void tenant.end('killed', 'its node was stopped');
   }
 
   #onStarted(tenant: Tenant, sessionId: string): void {
-    this.tenants.name(tenant, sessionId);
+    this.#tenants.name(tenant, sessionId);
     this.#options.logger.info({ lease: tenant.lease, sessionId, slot: tenant.slot }, 'Browser started');
     if (tenant.asOwnSession()) this.#reportStatus();
     this.#quarantine.onStarted();
@@ -203,11 +213,11 @@ export class LocalNode {
 
   #release(tenant: Tenant, ended: EndedLease): void {
     const { lease, sessionId, ending } = ended;
-    this.tenants.remove(tenant);
+    this.#tenants.remove(tenant);
     this.#endings.add(ended);
     this.#options.logger.info({ lease, sessionId, reason: ending.reason }, 'Slot freed');
     this.#reportEnded(ended);
-    if (this.#isDraining && this.tenants.isEmpty) this.#onDrained();
+    if (this.#isDraining && this.#tenants.isEmpty) this.#onDrained();
   }
 
   #reportStatus(): void {

@@ -11,7 +11,7 @@ import {
 import { checkCommandPath, WebDriverError } from '@wdgrid/webdriver';
 import type { LocalNode } from '../node/local-node.js';
 import { capacityOf, describeSession, hasCapacity, statusOf } from './node-status.js';
-import { type Publish, startOwnSession } from './own-session.js';
+import { type Publish, startOwnSession } from './own-session-route.js';
 
 export interface NodeRouteOptions {
   readonly node: LocalNode;
@@ -75,7 +75,7 @@ function managementRoutes({ node, publish }: NodeRouteOptions): Routable {
       return jsonResponse({ ...session, value: session });
     }),
     Route.delete('/se/grid/node/session/{id}').to(({ id }) => async () => {
-      await node.tenants.ofSession(sessionOf(id).sessionId)?.end('killed', 'it was deleted at its node');
+      await node.kill(sessionOf(id).sessionId);
       return new HttpResponse(200);
     }),
     Route.get('/se/grid/node/owner/{id}').to(

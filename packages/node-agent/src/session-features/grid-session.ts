@@ -12,7 +12,7 @@ import { findRelative } from './relative-locator.js';
 import { SocketProxy } from './socket-proxy.js';
 import { type SocketOptions, type SocketTargets, socketTargets, withGridSockets } from './socket-targets.js';
 
-const MAX_EVENT_BYTES = 64 * 1024;
+const MAX_POSTED_EVENT_BYTES = 64 * 1024;
 const SOCKET = /^\/session\/[^/]+\/se\/(bidi|cdp|vnc|fwd)$/;
 const EVENT = /^\/session\/[^/]+\/se\/event$/;
 
@@ -69,7 +69,7 @@ export class GridSession implements ActiveSession {
 
 /** The gateway puts the event in the session's trace when it sees this answer. */
 async function acknowledgeEvent(request: HttpRequest): Promise<HttpResponse> {
-  const { eventType } = objectOf(await readJsonBody(Contents.toBytes(request, MAX_EVENT_BYTES)));
+  const { eventType } = objectOf(await readJsonBody(Contents.toBytes(request, MAX_POSTED_EVENT_BYTES)));
   if (typeof eventType !== 'string' || eventType === '')
     throw new WebDriverError('unknown error', 'The event needs an eventType');
   return jsonResponse({ value: { success: true, eventType, timestamp: new Date().toISOString() } });

@@ -3,8 +3,8 @@ import { holdsSlot, type Session } from '../../machines/session-machine.js';
 import type { Change } from '../../state/actor-registry.js';
 import type { GridState } from '../../state/grid-state.js';
 import type { Step } from '../../state/step.js';
+import { isOwnSession } from './adopt-own-sessions.js';
 import type { ManagedNode } from './managed-node.js';
-import { isOwnSession } from './own-sessions.js';
 
 /** Holds the linked nodes to what the log says: it stops what should not run, and asks after what should. */
 export class Enforcer {

@@ -2,9 +2,9 @@ import type { NodeReport, NodeStatus } from '@wdgrid/proto';
 import type { Journal } from '../../journal/journal.js';
 import type { NodeReference } from '../../state/node-rules.js';
 import { checkDescription, NodeRejectedError } from './admission.js';
+import { adoptOwnSessions, endIfStranded } from './adopt-own-sessions.js';
 import { Enforcer } from './enforcer.js';
 import type { ManagedNode } from './managed-node.js';
-import { adoptOwnSessions, endIfStranded } from './own-sessions.js';
 import { recordEnding, recordStatus } from './reports.js';
 
 interface Link<Node> {

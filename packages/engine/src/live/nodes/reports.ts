@@ -3,7 +3,7 @@ import type { NodeStatus, SessionEnding } from '@wdgrid/proto';
 import { redactText } from '@wdgrid/webdriver';
 import type { Journal } from '../../journal/journal.js';
 import type { NodeReference } from '../../state/node-rules.js';
-import { isOwnSession } from './own-sessions.js';
+import { isOwnSession } from './adopt-own-sessions.js';
 
 /** Any ending is younger, and a far larger age would be no date. */
 const MAX_AGE_MS = 365 * 86_400_000;

@@ -1,24 +1,15 @@
-import { type EndReason, leaseOf, type StartOutcome } from '@wdgrid/proto';
-import {
-  type Capabilities,
-  messageOf,
-  notCreated,
-  redactCapabilities,
-  redactText,
-  type WebDriverError,
-} from '@wdgrid/webdriver';
+import type { EndReason } from '@wdgrid/proto';
+import { type Capabilities, messageOf, notCreated, redactText, type WebDriverError } from '@wdgrid/webdriver';
 import type { Cancel, Clock } from '../../clock.js';
 import type { Journal } from '../../journal/journal.js';
 import { holdsSlot, type Session } from '../../machines/session-machine.js';
 import { explainUnsupported } from '../../scheduling/explain-wait.js';
 import { lenient, type SchedulingPolicy } from '../../scheduling/policy.js';
-import { MAX_EVENT_BYTES } from '../../state/format.js';
 import type { ManagedNode } from '../nodes/managed-node.js';
 import type { NodeLinks } from '../nodes/node-links.js';
+import { BrowserStart } from './browser-start.js';
+import { takeIn } from './intake.js';
 import { endingError, explainTimeout } from './start-errors.js';
-
-/** How many requests may wait in the grid, and how many events for a log that is down. */
-const MAX_WAITING = 50_000;
 
 export interface RequestOptions {
   readonly sessionRequestTimeoutMs: number;
@@ -35,13 +26,11 @@ export interface CreatedSession {
 
 interface Waiter {
   requestId: string;
-  /** In full. They stay in this process: the log gets `redacted`. */
-  readonly alternatives: readonly Capabilities[];
   readonly redacted: Capabilities[];
+  readonly start: BrowserStart;
   /** By `Clock.elapsed`. */
   readonly expiresAt: number;
-  /** The node's answer, kept until the log has accepted it. */
-  answer?: { readonly lease: string; readonly outcome: NonNullable<StartOutcome['body']> };
+
   settle(result: CreatedSession | WebDriverError): void;
 }
 
@@ -79,20 +68,7 @@ export class SessionRequests {
   async request(alternatives: readonly Capabilities[], signal: AbortSignal): Promise<CreatedSession> {
     if (this.#closed) throw endingError({ reason: 'gateway-lost', detail: '' });
     if (signal.aborted) throw notCreated('The client left');
-    const { isStuck, isShared, fault = '' } = this.#journal;
-    if (isStuck && !isShared) throw endingError({ reason: 'log-failed', detail: fault });
-    if (Math.max(this.#journal.state.waitingCount, this.#journal.backlog) >= MAX_WAITING) {
-      throw Object.assign(notCreated(`The queue is full: its limit is ${MAX_WAITING} requests`), {
-        reason: 'queue-full',
-      });
-    }
-
-    const redacted = alternatives.map((alternative) => redactCapabilities(alternative));
-    if (Buffer.byteLength(JSON.stringify(redacted)) > MAX_EVENT_BYTES) {
-      throw notCreated(
-        `Even without their large values, the capabilities exceed the limit of ${MAX_EVENT_BYTES} bytes`,
-      );
-    }
+    const redacted = takeIn(this.#journal, alternatives);
 
     const { clock, sessionRequestTimeoutMs } = this.#options;
     return new Promise((resolve, reject) => {
@@ -106,8 +82,8 @@ export class SessionRequests {
       });
       const waiter: Waiter = {
         requestId: '',
-        alternatives,
         redacted,
+        start: new BrowserStart(this.#journal, this.#links, alternatives),
         expiresAt: clock.elapsed() + sessionRequestTimeoutMs,
         settle: (result) => {
           this.#waiters.delete(waiter.requestId);
@@ -166,7 +142,7 @@ export class SessionRequests {
   #onChange(session: Session): void {
     const waiter = this.#waiters.get(session.requestId);
     if (!waiter) return;
-    const outcome = waiter.answer?.lease === leaseOf(session) ? waiter.answer.outcome : undefined;
+    const outcome = waiter.start.answerTo(session);
 
     if (session.ending?.reason === 'gateway-lost' && !this.#closed) {
       // This gateway was paused, not dead, and its client is still here.
@@ -179,17 +155,10 @@ export class SessionRequests {
       if (this.#closed) this.#abandon(waiter, 'gateway-lost', '');
       else this.#rejectIfUnsupported(waiter, session);
     } else if (session.phase === 'starting' && !outcome) {
-      void this.#start(waiter, session);
+      void waiter.start.order(session, () => this.has(session.requestId));
     } else if (session.phase === 'running' && outcome?.$case === 'started') {
       waiter.settle({ sessionId: outcome.value.sessionId, capabilities: outcome.value.capabilities ?? {} });
-      this.#tellNodesThatFailed(session);
-    }
-  }
-
-  #tellNodesThatFailed({ requestId, failures, placement }: Session): void {
-    for (const [index, { nodeId }] of failures.entries()) {
-      if (nodeId === placement?.nodeId) continue;
-      this.#links.get(nodeId)?.startedElsewhere?.({ lease: leaseOf({ requestId, attempt: index + 1 }) });
+      waiter.start.tellNodesThatFailed(session);
     }
   }
 
@@ -198,32 +167,5 @@ export class SessionRequests {
     if (!this.#options.rejectUnsupportedCaps && session.alternatives.length > 0) return;
     const explanation = explainUnsupported(this.#journal.state, session, lenient(this.#options.policy));
     if (explanation !== undefined) this.#abandon(waiter, 'unsupported', explanation);
-  }
-
-  async #start(waiter: Waiter, session: Session): Promise<void> {
-    if (!holdsSlot(session)) return;
-    const { requestId, attempt, placement } = session;
-    const lease = leaseOf(session);
-    const order = { lease, slot: placement.slot, capabilities: waiter.alternatives[placement.alternative] };
-    const reply = await this.#links
-      .get(placement.nodeId)
-      ?.newSession(order)
-      .catch(() => undefined);
-
-    const current = this.#journal.state.sessions.get(requestId);
-    const isAwaited =
-      current?.phase === 'starting' && current.attempt === attempt && waiter.answer?.lease !== lease;
-    if (!reply?.body || !isAwaited || !this.has(requestId)) return;
-    waiter.answer = { lease, outcome: reply.body };
-
-    if (reply.body.$case === 'started') {
-      const { sessionId, capabilities = {} } = reply.body.value;
-      const value = { requestId, attempt, sessionId, capabilities: redactCapabilities(capabilities) };
-      void this.#journal.propose({ $case: 'sessionStarted', value });
-    } else {
-      const { message, nodeAtFault } = reply.body.value;
-      const value = { requestId, attempt, message: redactText(message), nodeAtFault };
-      void this.#journal.propose({ $case: 'sessionStartFailed', value });
-    }
   }
 }

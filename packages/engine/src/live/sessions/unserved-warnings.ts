@@ -1,12 +1,13 @@
-import type { SlotMatcher } from '@wdgrid/webdriver';
+import { matchedPart, type SlotMatcher } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { Cancel, Clock } from '../../clock.js';
 import type { Journal } from '../../journal/journal.js';
+import type { Session } from '../../machines/session-machine.js';
 import { explainUnsupported } from '../../scheduling/explain-wait.js';
 
 const LOOK_AFTER_MS = 1_000;
-/** Each takes a look at every node. */
-const MAX_PER_LOOK = 10;
+/** Requests that ask for the same are one kind. Each kind takes a look at every node. */
+const MAX_KINDS = 10;
 
 /** Tells the operator of requests that no node could serve. Their clients hear nothing until the time-out. */
 export class UnservedWarnings {
@@ -36,14 +37,17 @@ export class UnservedWarnings {
 
   #look(): void {
     const { state } = this.#journal;
-    const requestIdsByReason = new Map<string, string>();
-    for (const requestId of [...this.#fresh].slice(0, MAX_PER_LOOK)) {
+    const kinds = new Map<string, Session>();
+    for (const requestId of this.#fresh) {
       const request = state.sessions.getLive(requestId);
-      const reason = request && explainUnsupported(state, request, this.#matches);
-      if (reason) requestIdsByReason.set(reason, requestId);
+      if (request && kinds.size < MAX_KINDS)
+        kinds.set(JSON.stringify(request.alternatives.map(matchedPart)), request);
     }
-    for (const [reason, requestId] of requestIdsByReason)
-      this.#logger.warn({ requestId }, `A request waits for a node. ${reason}`);
+    for (const request of kinds.values()) {
+      const reason = explainUnsupported(state, request, this.#matches);
+      if (reason)
+        this.#logger.warn({ requestId: request.requestId }, `A request waits for a node. ${reason}`);
+    }
     this.#fresh.clear();
     this.#cancelLook = undefined;
   }

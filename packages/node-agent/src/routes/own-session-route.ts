@@ -8,7 +8,7 @@ import {
   readJsonBody,
 } from '@wdgrid/webdriver';
 import type { LocalNode } from '../node/local-node.js';
-import { newOwnSession } from '../node/own-sessions.js';
+import { newOwnSession } from '../node/new-own-session.js';
 import { describeSession } from './node-status.js';
 
 /** Completes the addresses of a new session's WebSockets for the client that asked. */
