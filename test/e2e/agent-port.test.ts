@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { Cable } from '../support/cable.js';
 import { Client } from '../support/client.js';
-import { startAgent, startGateway, startLoneAgent, untilNodeIs } from '../support/grids.js';
+import { startGateway, startLoneAgent, startOverCable, untilNodeIs } from '../support/grids.js';
 import { StubDriver } from '../support/stub-driver.js';
 import { ask, openSocket } from '../support/web-socket.js';
 
@@ -44,16 +43,8 @@ test('an agent without a gateway serves sessions by itself', async () => {
 });
 
 describe("a session that is started on an agent's own port", () => {
-  async function start() {
-    const driver = await StubDriver.start();
-    const gateway = await startGateway();
-    const cable = await Cable.to(gateway.agentAddress);
-    const agent = await startAgent(gateway, ['--gateway', cable.address, ...driver.nodeArgs(1)]);
-    return { driver, gateway, cable, agent, client: new Client(gateway.url) };
-  }
-
   test('holds its slot from the start, and is served by the gateway', async () => {
-    const { driver, agent, client } = await start();
+    const { driver, agent, client } = await startOverCable();
     const release = driver.holdStarts();
     const starting = startOn(agent);
     await expect.poll(() => client.sessionIds()).toEqual(['reserved']);
@@ -68,7 +59,7 @@ describe("a session that is started on an agent's own port", () => {
   });
 
   test('is adopted when the link returns, and frees its slot if its start fails', async () => {
-    const { driver, gateway, cable, agent, client } = await start();
+    const { driver, gateway, cable, agent, client } = await startOverCable();
     cable.cut();
     await untilNodeIs('DOWN', gateway, agent);
     const { sessionId } = (await startOn(agent)).json;

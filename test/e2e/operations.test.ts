@@ -1,7 +1,13 @@
 import { describe, expect, test } from 'vitest';
-import { Cable } from '../support/cable.js';
 import { Client } from '../support/client.js';
-import { startAgent, startGateway, startStandalone, TOPOLOGIES, untilNodeIs } from '../support/grids.js';
+import {
+  startAgent,
+  startGateway,
+  startOverCable,
+  startStandalone,
+  TOPOLOGIES,
+  untilNodeIs,
+} from '../support/grids.js';
 import { StubDriver } from '../support/stub-driver.js';
 import { runWdgrid } from '../support/wdgrid-process.js';
 
@@ -33,13 +39,7 @@ describe.each(TOPOLOGIES)('$name', (topology) => {
 });
 
 test('a drain that is ordered while the link is down is carried out when it returns', async () => {
-  const gateway = await startGateway();
-  const cable = await Cable.to(gateway.agentAddress);
-  const agent = await startAgent(gateway, [
-    '--gateway',
-    cable.address,
-    ...(await StubDriver.start()).nodeArgs(1),
-  ]);
+  const { gateway, cable, agent } = await startOverCable();
   cable.cut();
   await untilNodeIs('DOWN', gateway, agent);
 

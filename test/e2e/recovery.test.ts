@@ -1,9 +1,8 @@
 import { By } from 'selenium-webdriver';
 import { describe, expect, test } from 'vitest';
 import { CHROME, Footprint, openBrowser, servePage } from '../support/browser.js';
-import { Cable } from '../support/cable.js';
 import { Client } from '../support/client.js';
-import { startAgent, startGateway, untilNodeIs } from '../support/grids.js';
+import { startAgent, startGateway, startOverCable, untilNodeIs } from '../support/grids.js';
 import { StubDriver } from '../support/stub-driver.js';
 
 describe('a gateway that is killed and restarted', () => {
@@ -93,16 +92,8 @@ test('a killed agent loses its sessions as node-lost, and its restart removes th
 });
 
 describe('a link that is cut', () => {
-  async function startOverCable(gatewayArgs = []) {
-    const driver = await StubDriver.start();
-    const gateway = await startGateway(gatewayArgs);
-    const cable = await Cable.to(gateway.agentAddress);
-    const agent = await startAgent(gateway, ['--gateway', cable.address, ...driver.nodeArgs(2)]);
-    return { driver, gateway, cable, agent, client: new Client(gateway.url) };
-  }
-
   test('for less than node-timeout loses no session, no waiting command and no start', async () => {
-    const { driver, gateway, cable, agent, client } = await startOverCable();
+    const { driver, gateway, cable, agent, client } = await startOverCable({ slots: 2 });
     const sessionId = await client.newSession();
     const releaseStarts = driver.holdStarts();
     const starting = client.newSession();
@@ -123,7 +114,7 @@ describe('a link that is cut', () => {
   });
 
   test('never repeats a click that was on its way', async () => {
-    const { driver, cable, client } = await startOverCable();
+    const { driver, cable, client } = await startOverCable({ slots: 2 });
     const sessionId = await client.newSession();
     driver.handlers.click = () => {
       cable.cut();
@@ -138,7 +129,10 @@ describe('a link that is cut', () => {
   });
 
   test('for longer ends the sessions, whose browsers are stopped when the node returns', async () => {
-    const { driver, gateway, cable, agent, client } = await startOverCable(['--node-timeout', '1']);
+    const { driver, gateway, cable, agent, client } = await startOverCable({
+      slots: 2,
+      gatewayArgs: ['--node-timeout', '1'],
+    });
     const sessionId = await client.newSession();
 
     cable.cut();

@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { Cable } from '../support/cable.js';
 import { Client } from '../support/client.js';
-import { startAgent, startGateway, startStandalone, untilNodeIs } from '../support/grids.js';
+import { startAgent, startGateway, startOverCable, startStandalone, untilNodeIs } from '../support/grids.js';
 import { StubDriver } from '../support/stub-driver.js';
 import { runWdgrid } from '../support/wdgrid-process.js';
 
@@ -14,17 +13,6 @@ async function startTwoNodes(gatewayArgs = []) {
   const gateway = await startGateway(gatewayArgs);
   const [badAgent] = await Promise.all([bad, good].map((driver) => startAgent(gateway, driver.nodeArgs(4))));
   return { bad, good, badAgent, gateway, client: new Client(gateway.url) };
-}
-
-async function startOverCable() {
-  const gateway = await startGateway();
-  const cable = await Cable.to(gateway.agentAddress);
-  const agent = await startAgent(gateway, [
-    '--gateway',
-    cable.address,
-    ...(await StubDriver.start()).nodeArgs(1),
-  ]);
-  return { cable, agent, client: new Client(gateway.url) };
 }
 
 const availabilities = async (client) => (await client.nodes()).map((node) => node.availability);
