@@ -3,6 +3,7 @@ export { proxyFromEnv } from './client/proxy-from-env.js';
 export { CUT_OFF_ATTRIBUTE } from './client/reply-reader.js';
 export { authorizes, type Credentials, matchesAny, requireAuth } from './filters/authentication.js';
 export { SMALL_BODY_BYTES } from './message/body-collector.js';
+export { isListenedTo, onAbort } from './message/on-abort.js';
 export { errorResponse, JSON_TYPE, jsonRequest } from './message/shorthands.js';
 export { countStreamed, onStreamed } from './message/streamed-bytes.js';
 export { isWebSocketUpgrade, SWITCHING_PROTOCOLS } from './message/upgrade.js';

@@ -2,6 +2,7 @@ import {
   type Content,
   type HttpRequest,
   HttpResponse,
+  onAbort,
   SMALL_BODY_BYTES,
   SWITCHING_PROTOCOLS,
 } from '@wdgrid/http';
@@ -54,20 +55,19 @@ export class ExchangeClient {
     };
 
     return new Promise((resolve, reject) => {
-      const onAbort = () => {
+      const stopListening = onAbort(signal, () => {
         this.#writer.write({ body: { $case: 'cancel', value: { exchange } } });
         settle(signal.reason);
-      };
+      });
       const settle = (result: HttpResponse | Error) => {
         this.#open.delete(exchange);
-        signal.removeEventListener('abort', onAbort);
+        stopListening();
         if (result instanceof HttpResponse && result.status === SWITCHING_PROTOCOLS) {
           signal.addEventListener('abort', () => this.#bodies.delete(exchange));
         } else this.#bodies.delete(exchange);
         if (result instanceof HttpResponse) resolve(result);
         else reject(result);
       };
-      signal.addEventListener('abort', onAbort);
       this.#open.set(exchange, { settle });
       if (!inline) this.#bodies.set(exchange, content);
       this.#writer.write({ body: { $case: 'request', value } }, exchangeBytes(value));

@@ -4,6 +4,7 @@ import { BodyCollector } from '../message/body-collector.js';
 import type { Content } from '../message/http-message.js';
 import type { HttpRequest } from '../message/http-request.js';
 import { HttpResponse } from '../message/http-response.js';
+import { onAbort } from '../message/on-abort.js';
 
 /** Such a body may pause for long, so it is handed over before it proves large. */
 const ENDLESS_TYPE = /^(?:text\/event-stream|application\/x-ndjson)/;
@@ -14,6 +15,7 @@ export const CUT_OFF_ATTRIBUTE = 'wdgrid.cutOff';
 /** Builds a response from undici's lowest-level callbacks, the only ones that keep headers as they were sent. */
 export class ReplyReader implements Dispatcher.DispatchHandler {
   readonly #signals: readonly AbortSignal[];
+  readonly #unsubscribes: readonly (() => void)[];
   readonly #sent: Content;
   readonly #resolve: (response: HttpResponse) => void;
   readonly #reject: (error: unknown) => void;
@@ -30,7 +32,7 @@ export class ReplyReader implements Dispatcher.DispatchHandler {
     this.#sent = request.content;
     this.#resolve = resolve;
     this.#reject = reject;
-    for (const signal of this.#signals) signal.addEventListener('abort', this.#abortIfAsked);
+    this.#unsubscribes = this.#signals.map((signal) => onAbort(signal, this.#abortIfAsked));
   }
 
   readonly #abortIfAsked = () => {
@@ -41,7 +43,7 @@ export class ReplyReader implements Dispatcher.DispatchHandler {
   };
 
   #stopListening(): void {
-    for (const signal of this.#signals) signal.removeEventListener('abort', this.#abortIfAsked);
+    for (const unsubscribe of this.#unsubscribes) unsubscribe();
   }
 
   onConnect(abort: (error?: Error) => void): void {

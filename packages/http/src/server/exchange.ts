@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { pipeline, Readable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { HttpHandler } from '../filter.js';
 import { BodyCollector, SMALL_BODY_BYTES } from '../message/body-collector.js';
 import type { Content } from '../message/http-message.js';
@@ -29,7 +30,10 @@ export function exchange(
     const request = new HttpRequest(method, url, { headers, content, signal: departureOf(socket) });
     if (incoming.httpVersionMinor === 0) request.setAttribute(HTTP_1_0_ATTRIBUTE, true);
     try {
-      send(await handler(request), outgoing);
+      const response = await handler(request);
+      // Most of a write's cost is waking its reader, so a turn's replies are written one after the other.
+      await nextTurn();
+      send(response, outgoing);
     } catch (error) {
       if (!socket.destroyed) onError(error);
       if (outgoing.headersSent) outgoing.destroy();

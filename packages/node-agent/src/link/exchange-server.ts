@@ -1,4 +1,3 @@
-import { getEventListeners } from 'node:events';
 import { Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Metadata } from '@grpc/grpc-js';
@@ -8,6 +7,7 @@ import {
   type HttpHandler,
   HttpRequest,
   type HttpResponse,
+  isListenedTo,
   jsonResponse,
   SMALL_BODY_BYTES,
 } from '@wdgrid/http';
@@ -51,7 +51,7 @@ export class ExchangeServer {
     const abandon = this.#unfired.pop() ?? new AbortController();
     const done = this.#answer(request, abandon.signal).finally(() => {
       this.#open.delete(request.exchange);
-      const isClean = !abandon.signal.aborted && getEventListeners(abandon.signal, 'abort').length === 0;
+      const isClean = !abandon.signal.aborted && !isListenedTo(abandon.signal);
       if (isClean && this.#unfired.length < MAX_UNFIRED) this.#unfired.push(abandon);
     });
     this.#open.set(request.exchange, { abandon, done });
