@@ -1,11 +1,12 @@
 import type { Config } from '@wdgrid/config';
 import { printable } from '@wdgrid/history';
-import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { type DestinationStream, destination, type Logger, pino, stdTimeFunctions } from 'pino';
 
 /** What is kept while the output cannot be written. Later lines are dropped. */
 const MAX_UNWRITTEN_BYTES = 1024 * 1024;
+const MAX_BATCH_LENGTH = 16 * 1024;
 
-/** Readable on a terminal, JSON lines otherwise. Writes are synchronous, so a crash loses none. */
+/** Readable on a terminal, JSON lines otherwise. Lines are written before the process does any other I/O, so a crash loses none. */
 export async function createLogger({
   logLevel: level,
   logFile,
@@ -18,7 +19,7 @@ export async function createLogger({
   output.on('error', () => {});
   if (structuredLogs || !(plainLogs ?? isTerminal)) {
     const formatters = { level: (label: string) => ({ level: label }) };
-    return pino({ level, formatters, timestamp: stdTimeFunctions.isoTime }, output);
+    return pino({ level, formatters, timestamp: stdTimeFunctions.isoTime }, inBatches(output));
   }
   const { build: pretty } = await import('pino-pretty');
   const messageFormat = (line: Record<string, unknown>) => printable(String(line.msg));
@@ -33,4 +34,21 @@ export async function createLogger({
       ...colours,
     }),
   );
+}
+
+/** The events of one append are applied together, and their lines take one write. */
+function inBatches(output: DestinationStream): DestinationStream {
+  let pending = '';
+  const flush = () => {
+    if (pending) output.write(pending);
+    pending = '';
+  };
+  process.on('exit', flush);
+  return {
+    write(line) {
+      if (!pending) process.nextTick(flush);
+      pending += line;
+      if (pending.length > MAX_BATCH_LENGTH) flush();
+    },
+  };
 }

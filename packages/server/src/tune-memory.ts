@@ -6,8 +6,9 @@ const COLLECT_EVERY_BYTES = 4 * 2 ** 20;
 
 /** For a process that is wdgrid's own. Call it after the start: a changed flag makes Node compile its modules anew. */
 export function tuneMemory(): void {
-  // Left alone, V8 lets the heap grow to four times what is live before it collects.
-  setFlagsFromString('--heap-growing-percent=40');
+  // Left alone, V8 lets the heap grow to four times what is live before it collects. At less than twice, collecting
+  // takes a fifth of the time of a busy gateway.
+  setFlagsFromString('--heap-growing-percent=100');
   setFlagsFromString('--expose-gc');
 
   // V8 lets tens of megabytes of dead chunks pile up, and then collects the whole heap for them. Collecting only the

@@ -18,11 +18,12 @@ export interface StartRequest extends NewSessionRequest {
 /** Launches a WebDriver server and asks it for a session. Its errors are those of `SessionFactory.create`. */
 export async function startSession(launcher: Launcher, request: StartRequest): Promise<EndpointSession> {
   const { signal } = request;
-  const starting = withStartLimit(launcher.startLimitMs, (tooSlow) =>
-    launchAndAsk(launcher, request, tooSlow),
-  );
-  if (!launcher.isShared) return starting;
+  const start = (giveUp: AbortSignal) => launchAndAsk(launcher, request, giveUp);
+  if (!launcher.isShared) return withStartLimit(launcher.startLimitMs, start, signal);
 
+  // Hanging up would not stop a shared server's browser, so its answer is awaited for the id to delete.
+  signal.throwIfAborted();
+  const starting = withStartLimit(launcher.startLimitMs, start);
   const gaveUp = once(signal, 'abort').then(() => sleep(CANCELLED_LIMIT_MS, undefined, { ref: false }));
   const session = await Promise.race([starting, gaveUp]);
   if (session) return session;
@@ -33,16 +34,14 @@ export async function startSession(launcher: Launcher, request: StartRequest): P
 
 async function launchAndAsk(
   launcher: Launcher,
-  { capabilities, parameters, signal }: StartRequest,
-  tooSlow: AbortSignal,
+  { capabilities, parameters }: StartRequest,
+  giveUp: AbortSignal,
 ): Promise<EndpointSession> {
-  const giveUp = AbortSignal.any([signal, tooSlow]);
   const driver = await launcher.launch(capabilities, giveUp);
   try {
-    // Hanging up would not stop a shared server's browser, so its answer is awaited for the id to delete.
     const granted = await driver.endpoint.newSession(
       { capabilities: driver.capabilities, parameters },
-      launcher.isShared ? tooSlow : giveUp,
+      giveUp,
     );
     const told = (await driver.onGranted?.(granted.capabilities)) ?? granted.capabilities;
     return new EndpointSession({ ...granted, capabilities: told }, driver, launcher.quitLimitMs);
