@@ -11,7 +11,7 @@ export const newSessionRequest = (capabilities) =>
 const NEW_SESSION = newSessionRequest({ browserName: 'stub' });
 
 /** Each connection has a session of its own. Only a reply with the right status and bytes is counted. */
-class Workload {
+export class Workload {
   wrong = 0;
   #clients = [];
 
@@ -72,10 +72,21 @@ class Workload {
 
 const isReply = ({ status, body }, expected) => status === 200 && body.equals(expected);
 
-/** Warms a server up with all the kinds of work, and then measures each in rounds. `pids` are its processes. */
-export async function measureServer({ url, pids }, warmUpSeconds) {
-  const workload = await Workload.on(url);
+/** Resolves when wdgrid's index has caught up, so that one kind of work is not charged for another. Others answer 404. */
+const settle = (url) => fetch(`${url}/ui/api/sessions`).then((reply) => reply.text());
+
+/** Sends commands for as long as wdgrid's index takes between two readings, and counts that reading too. */
+export async function commandRound(workload, { url, pids }) {
   const sumOf = (read) => pids.reduce((sum, pid) => sum + read(pid), 0);
+  const cpuBefore = sumOf(cpuMsOf);
+  const { rate: commands, count, p99 } = await workload.commands(CONNECTIONS, 3);
+  await settle(url);
+  return { commands, p99, cpu: (1000 * (sumOf(cpuMsOf) - cpuBefore)) / count, memory: sumOf(memoryOf) };
+}
+
+/** Warms a server up with all the kinds of work, and then measures each in rounds. `pids` are its processes. */
+export async function measureServer(server, warmUpSeconds) {
+  const workload = await Workload.on(server.url);
   for (let left = warmUpSeconds; left > 0; left -= 10) {
     await workload.sessions(2);
     await workload.screenshots(1);
@@ -84,19 +95,12 @@ export async function measureServer({ url, pids }, warmUpSeconds) {
 
   const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {
-    const cpuBefore = sumOf(cpuMsOf);
-    const { rate: commands, count, p99 } = await workload.commands(CONNECTIONS, 2);
-    const [cpu, memory] = [(1000 * (sumOf(cpuMsOf) - cpuBefore)) / count, sumOf(memoryOf)];
-    const { median: latency } = await workload.commands(1, 0.5);
-    const { median: screenshotMs } = await workload.screenshots(0.5);
+    await settle(server.url);
     rounds.push({
-      commands,
-      cpu,
-      latency,
-      p99,
-      screenshot: screenshotMs,
+      ...(await commandRound(workload, server)),
+      latency: (await workload.commands(1, 0.5)).median,
+      screenshot: (await workload.screenshots(0.5)).median,
       sessions: (await workload.sessions(1.5)).rate,
-      memory,
     });
   }
   workload.close();
