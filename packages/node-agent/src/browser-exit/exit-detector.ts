@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Contents, HttpRequest, type HttpResponse } from '@wdgrid/http';
 import { systemClock, within } from '@wdgrid/proto';
 import { objectIn, objectOf } from '@wdgrid/webdriver';
+import { closedLastWindow } from '../endpoint/closed-last-window.js';
 import type { ActiveSession } from '../sessions/session-factory.js';
 import type { SessionLifecycle } from '../sessions/session-lifecycle.js';
 import { CLOSE_PAGE, CLOSE_WINDOW, type Closing, closingOf, closingOfScript } from './closing-commands.js';
@@ -88,10 +89,9 @@ export class ExitDetector {
   async #closeWindow(request: HttpRequest): Promise<HttpResponse> {
     const { automationName, 'appium:automationName': prefixed } = this.#session.capabilities;
     if (automationName ?? prefixed) return this.#session.execute(request);
-    return this.#send(request, { how: CLOSE_WINDOW.how }, ({ status, content }) => {
-      const handles = status === 200 && content instanceof Uint8Array ? objectIn(content).value : undefined;
-      return Array.isArray(handles) && handles.length === 0 ? 'succeeded' : 'failed';
-    });
+    return this.#send(request, { how: CLOSE_WINDOW.how }, (reply) =>
+      closedLastWindow(reply) ? 'succeeded' : 'failed',
+    );
   }
 
   async #send(

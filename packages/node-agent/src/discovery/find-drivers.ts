@@ -11,6 +11,7 @@ import {
 import { browsersNamed, type DriverKind, KNOWN_DRIVERS, kindFor, kindNamed } from './known-drivers.js';
 import { locate, versionOf } from './programs.js';
 
+const SHELL_NAME = 'Chrome Headless Shell';
 const PLATFORM_NAMES: Partial<Record<NodeJS.Platform, string>> = { darwin: 'mac', win32: 'windows' };
 
 export interface InstalledDriver extends Programs {
@@ -108,7 +109,7 @@ async function detectHeadlessShell(options: SearchOptions): Promise<Outcome> {
 }
 
 function resolveHeadlessShell(options: SearchOptions): Promise<Outcome> {
-  const configuration = { displayName: 'Chrome Headless Shell', stereotype: { browserName: HEADLESS_SHELL } };
+  const configuration = { displayName: SHELL_NAME, stereotype: { browserName: HEADLESS_SHELL } };
   // The binary that is named for Chrome is not the shell, and Selenium Manager would fetch the full browser.
   const own = options.browserBinaries?.[HEADLESS_SHELL];
   const browserBinaries: Record<string, string> = own ? { chrome: own } : {};
@@ -129,7 +130,9 @@ async function withHeadlessShell(
   const isChrome = ({ stereotype, packaging }: InstalledDriver) =>
     textOf(stereotype.browserName).toLowerCase() === 'chrome' && !packaging?.hasDriver;
   const driverExecutables = { chrome: installed.find(isChrome)?.executable ?? '' };
-  const shell = await resolveHeadlessShell({ ...options, driverExecutables, perBrowser: undefined });
+  const shell =
+    installed.find(({ name }) => name === SHELL_NAME) ??
+    (await resolveHeadlessShell({ ...options, driverExecutables, perBrowser: undefined }));
   if (!shell || !('kind' in shell)) return installed;
   return installed.map((driver) =>
     isChrome(driver) && majorOf(driver) === majorOf(shell)

@@ -1,4 +1,3 @@
-import { systemClock, within } from '@wdgrid/proto';
 import {
   type Capabilities,
   clientCapabilities,
@@ -23,8 +22,6 @@ import type { PrewarmedBrowsers } from './prewarmed-browsers.js';
 
 /** So that starting the next spare driver does not hold up a session's answer. */
 const SPARE_DELAY_MS = 20;
-/** How long a request waits for a browser whose session has just been quit, before it launches another. */
-const LEAVING_LIMIT_MS = 1_000;
 
 export interface LocalSessionFactoryOptions extends LaunchPlanOptions {
   readonly launcher: LocalLauncher;
@@ -37,8 +34,6 @@ export interface LocalSessionFactoryOptions extends LaunchPlanOptions {
 export class LocalSessionFactory implements SessionFactory {
   readonly hasSessionFolder = true;
   readonly #options: LocalSessionFactoryOptions;
-  /** The sessions that are leaving a kept browser, each with its key. */
-  readonly #leaving = new Map<Promise<void>, string>();
 
   constructor(options: LocalSessionFactoryOptions) {
     this.#options = options;
@@ -64,8 +59,6 @@ export class LocalSessionFactory implements SessionFactory {
           .finally(() => setTimeout(() => launcher.prepareSpare(), SPARE_DELAY_MS).unref()),
     });
     const spec = specFor(() => (plan.reuses ? new KeptBrowser(launcher, optionsKey, logger) : launcher));
-    const leaving = [...this.#leaving].find(([, other]) => other === key)?.[0];
-    if (leaving) await within(systemClock, LEAVING_LIMIT_MS, leaving);
     const session = await prewarmedBrowsers.acquire(spec, signal).catch((error: unknown) => {
       claim.release();
       throw error;
@@ -77,12 +70,11 @@ export class LocalSessionFactory implements SessionFactory {
       isSelfContained: claim.isRepeatable,
       stop: () => {
         const stopped = session.stop().then(() => {
-          this.#leaving.delete(stopped);
           claim.release();
           const keeper = session.keptBy();
           prewarmedBrowsers.release(keeper && specFor(() => keeper));
         });
-        if (plan.reuses) this.#leaving.set(stopped, key);
+        if (plan.reuses) prewarmedBrowsers.expectRelease(key, stopped);
         return stopped;
       },
     };

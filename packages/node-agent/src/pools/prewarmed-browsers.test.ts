@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { PrewarmedBrowsers } from './prewarmed-browsers.js';
 
 test('a browser that cannot run twice is not kept prewarmed, and leaves the prewarmed ones be', async () => {
@@ -22,4 +22,18 @@ test('a browser that cannot run twice is not kept prewarmed, and leaves the prew
   await acquire('on a profile', false);
   expect(launched).toEqual(['plain', 'plain', 'on a profile']);
   expect(await acquire('plain', true)).toBe(2);
+});
+
+test('a kept browser is stopped when it has waited for five minutes', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  const prewarmedBrowsers = new PrewarmedBrowsers(0, 1, { info() {} });
+  const browser = { crashed: new Promise(() => {}), stop: vi.fn() };
+  const spec = { key: 'plain', isRepeatable: true, launch: async () => browser };
+  await prewarmedBrowsers.acquire(spec, new AbortController().signal);
+  prewarmedBrowsers.release(spec);
+  await vi.advanceTimersByTimeAsync(299_999);
+  expect(browser.stop).not.toHaveBeenCalled();
+  await vi.advanceTimersByTimeAsync(1);
+  expect(browser.stop).toHaveBeenCalledOnce();
 });

@@ -1,8 +1,11 @@
+import { systemClock, within } from '@wdgrid/proto';
 import { messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 
 /** How long a browser that has served a session waits for the next. */
 const KEPT_LIMIT_MS = 5 * 60_000;
+/** How long a request waits for a browser whose session has just been quit, before it launches another. */
+const RELEASE_LIMIT_MS = 1_000;
 
 /** A browser that has been launched, and that no client has used. */
 export interface PrewarmedBrowser {
@@ -40,6 +43,8 @@ export class PrewarmedBrowsers<Browser extends PrewarmedBrowser> {
   /** Oldest first. */
   #entries: Entry<Browser>[] = [];
   readonly #leaving = new Set<Promise<unknown>>();
+  /** The sessions that are leaving a kept browser, each with its key. */
+  readonly #releases = new Map<Promise<void>, string>();
   #inUse = 0;
   #spec: LaunchSpec<Browser> | undefined;
   #isClosed = false;
@@ -52,6 +57,8 @@ export class PrewarmedBrowsers<Browser extends PrewarmedBrowser> {
 
   /** A prewarmed browser if one fits, and otherwise a new one. Call `release` once it is gone. */
   async acquire(spec: LaunchSpec<Browser>, signal: AbortSignal): Promise<Browser> {
+    const release = [...this.#releases].find(([, key]) => key === spec.key)?.[0];
+    if (release) await within(systemClock, RELEASE_LIMIT_MS, release);
     this.#inUse++;
     try {
       const prewarmed = await this.#takePrewarmed(spec.key, signal);
@@ -75,6 +82,13 @@ export class PrewarmedBrowsers<Browser extends PrewarmedBrowser> {
     this.#inUse--;
     if (kept) this.#keep(kept);
     setImmediate(() => this.#refill());
+  }
+
+  /** Says that a browser with this key may be kept by the time that `released` resolves. */
+  expectRelease(key: string, released: Promise<void>): void {
+    const forget = () => void this.#releases.delete(done);
+    const done = released.then(forget, forget);
+    this.#releases.set(done, key);
   }
 
   /** Resolves when no prewarmed browser remains. */

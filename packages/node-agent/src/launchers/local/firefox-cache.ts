@@ -6,7 +6,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Capabilities, messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { DriverProcess, type DriverProcessOptions } from './driver-process.js';
-import { hasOwnProfile, launchesBrowser, type Revised } from './lean-launch.js';
+import { launchesBrowser } from './launch-defaults.js';
+import { hasOwnProfile, type Revised } from './lean-launch.js';
 
 const OPTIONS = 'moz:firefoxOptions';
 /** Firefox's own scripts, compiled, and the file by which it tells whether they are of this build. */

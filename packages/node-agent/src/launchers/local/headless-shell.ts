@@ -1,5 +1,6 @@
 import { type Capabilities, objectOf } from '@wdgrid/webdriver';
-import { launchesBrowser, type Revised } from './lean-launch.js';
+import { launchesBrowser } from './launch-defaults.js';
+import type { Revised } from './lean-launch.js';
 
 const OPTIONS = 'goog:chromeOptions';
 const HEADLESS = /^-*headless(?:=|$)/;

@@ -43,13 +43,11 @@ export class LaunchDefaults {
     const key = kind.optionsKey ?? '';
     if (key === IE_OPTIONS) return forInternetExplorer(asked, driver);
     const capabilities = kind.family ? withOptionsOfKind(asked, driver) : asked;
-    const options = capabilities[key];
-    if (!isJsonObject(options)) return capabilities;
-    const given: unknown = options.args ?? [];
-    // No browser is launched here for a phone or a running browser. Bad arguments are the driver's to refuse.
-    if (options.androidPackage || options.debuggerAddress || !Array.isArray(given)) return capabilities;
+    const given = capabilities[key];
+    const options = isJsonObject(given) && { ...given, args: given.args ?? [] };
+    if (!launchesBrowser(options)) return capabilities;
 
-    const args = this.#withNeededArgs([...given, ...this.#browserArgs], kind.family === 'chromium');
+    const args = this.#withNeededArgs([...options.args, ...this.#browserArgs], kind.family === 'chromium');
     const launched = { ...(browser && { binary: browser }), ...options, args };
     // Inside a snap the launcher cannot be run, and the driver knows where the browser is.
     return { ...capabilities, [key]: packaging?.hasDriver ? omit(launched, 'binary') : launched };
@@ -71,6 +69,16 @@ export class LaunchDefaults {
     }
     return args;
   }
+}
+
+/** No browser is launched for a phone or a running browser. Bad options are the driver's to refuse. */
+export function launchesBrowser(options: unknown): options is Capabilities & { args: unknown[] } {
+  return (
+    isJsonObject(options) &&
+    Array.isArray(options.args) &&
+    !options.androidPackage &&
+    !options.debuggerAddress
+  );
 }
 
 /** A slot that goes by another name, such as `chromium` or none, has its options merged like its driver's own browser. */

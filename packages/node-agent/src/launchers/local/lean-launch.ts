@@ -1,5 +1,6 @@
 import { type Capabilities, findUnsafeOptions, isJsonObject, objectOf } from '@wdgrid/webdriver';
 import type { DriverKind } from '../../discovery/known-drivers.js';
+import { launchesBrowser } from './launch-defaults.js';
 
 /** `test/launch/survey.ts` holds that nobody can observe their absence. A browser ignores names that it lacks. */
 const CHROMIUM_FEATURES = [
@@ -50,16 +51,6 @@ export function leanLaunch(capabilities: Capabilities, { family, optionsKey = ''
     capabilities: { ...capabilities, [optionsKey]: { ...options, ...changed } },
     remarks: [`lean-launch added ${added}`],
   };
-}
-
-/** No browser is launched for a phone or a running browser. Bad options are the driver's to refuse. */
-export function launchesBrowser(options: unknown): options is Capabilities & { args: unknown[] } {
-  return (
-    isJsonObject(options) &&
-    Array.isArray(options.args) &&
-    !options.androidPackage &&
-    !options.debuggerAddress
-  );
 }
 
 /** Such a profile may have prefs of its own, and outlives the session. */

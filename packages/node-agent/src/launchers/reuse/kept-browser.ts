@@ -9,12 +9,12 @@ import {
   HEADLESS_SHELL,
   isQuit,
   messageOf,
-  objectIn,
   objectOf,
   omit,
   textOf,
 } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
+import { closedLastWindow } from '../../endpoint/closed-last-window.js';
 import { discoverCdp } from '../../endpoint/discover-cdp.js';
 import type { GrantedSession } from '../../endpoint/endpoint.js';
 import { type LaunchedDriver, type Launcher, LOCAL_START_LIMIT_MS } from '../launcher.js';
@@ -28,6 +28,13 @@ const OPEN_LIMIT_MS = 30_000;
 const DISPOSE_LIMIT_MS = 5_000;
 /** A driver refuses these for a browser that it does not launch. */
 const FOR_LAUNCH = ['binary', 'args', 'excludeSwitches', 'prefs', 'useAutomationExtension', 'extensions'];
+
+/** Why the browser is closed, if its session is removed before a quit. */
+const DOUBT_AT = {
+  launched: 'its session did not start',
+  granted: 'it is idle, and the node needs no such browser now',
+  used: 'its client did not end its session',
+};
 
 interface Host {
   readonly granted: GrantedSession;
@@ -110,25 +117,21 @@ export class KeptBrowser implements Launcher {
     const [key, contexts, number] = [this.#optionsKey, this.#contexts, ++this.#sessions];
     const options = omit(objectOf(driver.capabilities[key]), ...FOR_LAUNCH);
     const given = Object.entries(options).filter(([, value]) => Boolean(value));
-    let [isGranted, isUsed, hasQuit, isKept] = [false, false, false, false];
+    let phase: keyof typeof DOUBT_AT | 'quit' = 'launched';
+    let isKept = false;
     // A driver would try for a minute to reach a browser that has gone.
-    void contexts.lost.then(() => (isGranted ? undefined : driver.remove()));
+    void contexts.lost.then(() => (phase === 'launched' ? driver.remove() : undefined));
     const follow: Filter = (next) => async (request) => {
-      isUsed = true;
+      if (phase === 'granted') phase = 'used';
       const reply = await next(request);
-      hasQuit ||= endsSession(request, reply);
+      if (endsSession(request, reply)) phase = 'quit';
       // At each of these, a driver points the headless shell's downloads at its own folder.
       if (isShell && commandName(request.method, request.path) === 'Switch To Window')
         await this.#downloadTo(folder);
       return reply;
     };
     const remove = runOnce(async () => {
-      if (!hasQuit)
-        contexts.suspect(
-          isUsed
-            ? 'its client did not end its session'
-            : 'it is idle, and the node needs no such browser now',
-        );
+      if (phase !== 'quit') contexts.suspect(DOUBT_AT[phase]);
       if (number >= MAX_SESSIONS) contexts.suspect(`it has served ${number} sessions`);
       if (contexts.doubt === undefined) await this.#dispose();
       // Decided once: a doubt that comes later is for the next launch, which closes the browser.
@@ -145,7 +148,7 @@ export class KeptBrowser implements Launcher {
       remarks: [`It ran in a fresh context of a kept browser, as session ${number} of that browser`],
       filter: (next) => withinContext(contexts)(follow(next)),
       onGranted: async (granted) => {
-        isGranted = true;
+        phase = 'granted';
         await this.#downloadTo(folder);
         // A client that knew the debugger's address could use it unseen, even after its session.
         return { ...host.granted.capabilities, ...granted, [key]: {}, 'se:cdp': host.cdp };
@@ -179,10 +182,9 @@ export class KeptBrowser implements Launcher {
 }
 
 /** A quit does, and so does closing the last window. */
-function endsSession(request: HttpRequest, { status, content }: HttpResponse): boolean {
-  const isClose = commandName(request.method, request.path) === 'Close Window';
-  const left = isClose && content instanceof Uint8Array ? objectIn(content).value : undefined;
-  return status === 200 && (isQuit(request) || (Array.isArray(left) && left.length === 0));
+function endsSession(request: HttpRequest, reply: HttpResponse): boolean {
+  if (isQuit(request)) return reply.status === 200;
+  return commandName(request.method, request.path) === 'Close Window' && closedLastWindow(reply);
 }
 
 function downloadFolderIn(capabilities: Capabilities): string | undefined {

@@ -1,6 +1,6 @@
 import { type Capabilities, findUnsafeOptions, isJsonObject } from '@wdgrid/webdriver';
 import { isHeadless } from '../local/headless-shell.js';
-import { launchesBrowser } from '../local/lean-launch.js';
+import { launchesBrowser } from '../local/launch-defaults.js';
 
 /** These mean the same to a fresh context as to a fresh browser. */
 const OPTIONS =
