@@ -1,14 +1,14 @@
-import { setFlagsFromString } from 'node:v8';
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { onStreamed } from '@wdgrid/http';
 
 const COLLECT_EVERY_BYTES = 4 * 2 ** 20;
+const LARGE_HEAP_BYTES = 128 * 2 ** 20;
+const CHECK_EVERY_MS = 1_000;
 
 /** For a process that is wdgrid's own. Call it after the start: a changed flag makes Node compile its modules anew. */
 export function tuneMemory(): void {
-  // Left alone, V8 lets the heap grow to four times what is live before it collects. At less than twice, collecting
-  // takes a fifth of the time of a busy gateway.
-  setFlagsFromString('--heap-growing-percent=100');
+  limitHeapGrowth();
   setFlagsFromString('--expose-gc');
 
   // V8 lets tens of megabytes of dead chunks pile up, and then collects the whole heap for them. Collecting only the
@@ -22,4 +22,17 @@ export function tuneMemory(): void {
     collect ??= runInNewContext('globalThis.gc');
     collect?.({ type: 'minor' });
   });
+}
+
+/**
+ * Left alone, V8 lets the heap grow to four times what is live before it collects. A small heap may double, or collecting
+ * would take a fifth of a busy gateway's time. One that has ever been large grows by less.
+ */
+function limitHeapGrowth(): void {
+  setFlagsFromString('--heap-growing-percent=100');
+  const checks = setInterval(() => {
+    if (getHeapStatistics().used_heap_size < LARGE_HEAP_BYTES) return;
+    setFlagsFromString('--heap-growing-percent=40');
+    clearInterval(checks);
+  }, CHECK_EVERY_MS).unref();
 }
