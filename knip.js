@@ -23,7 +23,7 @@ export default {
       ignoreDependencies: ['turbo', ...Object.keys(dependencies)],
     },
     'packages/console': { entry: ['src/app.tsx', 'src/file-viewer.tsx'] },
-    'packages/server': { entry: ['src/index.ts', 'src/public.ts', 'src/history-worker.ts'] },
+    'packages/server': { entry: ['src/index.ts', 'src/public.ts', 'src/history-worker.ts', 'src/keeper.ts'] },
     // It has the program Selenium Manager.
     'packages/node-agent': {
       entry: ['src/testing/*.js', 'src/page-script/index.ts'],

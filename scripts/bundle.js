@@ -16,6 +16,7 @@ const ENTRIES = {
   cli: 'cli/dist/index',
   http: 'http/dist/public',
   worker: 'server/dist/history-worker',
+  keeper: 'server/dist/keeper',
   client: 'client/dist/index',
 };
 /** A file of each library that the console's scripts hold. */
@@ -112,6 +113,7 @@ const { script, inputs } = await bundleGrid(ofGrid);
 write('grid.cjs', script);
 write('build-id.txt', createHash('sha1').update(script).digest('hex'));
 write('history-worker.js', "import { runHistoryWorker } from './worker.js';\n\nawait runHistoryWorker();\n");
+write('run-keeper.js', "import { runKeeper } from './keeper.js';\n\nawait runKeeper();\n");
 write('THIRD-PARTY-LICENSES.txt', licencesOf([...inputs, ...IN_CONSOLE]));
 write('load.js', readFileSync(join(ROOT, 'scripts/bundle/load.js')));
 

@@ -4,7 +4,7 @@ export type Cancel = () => void;
 export interface Clock {
   /** Milliseconds since the epoch. It may jump: use it to stamp, not to measure. */
   now(): number;
-  /** Milliseconds since some fixed moment. It never jumps. */
+  /** Milliseconds since some moment that is the same for all processes of a machine. It never jumps. */
   elapsed(): number;
   after(delayMs: number, callback: () => void): Cancel;
 }
@@ -12,9 +12,11 @@ export interface Clock {
 /** Past this, `setTimeout` fires at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
+const PROCESS_START_MS = Number(process.hrtime.bigint()) / 1e6 - performance.now();
+
 export const systemClock: Clock = {
   now: () => Date.now(),
-  elapsed: () => performance.now(),
+  elapsed: () => PROCESS_START_MS + performance.now(),
   after(delayMs, callback) {
     let timer: NodeJS.Timeout;
     const wait = (remainingMs: number) => {

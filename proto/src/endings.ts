@@ -25,6 +25,9 @@ export interface Ending {
   readonly at: number;
 }
 
+/** Any ending is younger than a year, and a far larger age would be no date. */
+export const boundedAge = (ageMs: number) => Math.min(Math.max(0, ageMs), 365 * 86_400_000);
+
 const isEndReason = (reason: string): reason is EndReason => Object.hasOwn(ENDINGS, reason);
 
 export const END_REASONS = Object.keys(ENDINGS).filter(isEndReason);
@@ -53,7 +56,7 @@ export const wasQuit = (ending: Ending | null | undefined) =>
 /** On a node's 404 for a quit: it has the session on record, and has answered a quit for it before. */
 export const ALREADY_QUIT_HEADER = 'X-Wdgrid-Already-Quit';
 
-export const CLOSE_CODES = { normal: 1000, goingAway: 1001, error: 1011 } as const;
+export const CLOSE_CODES = { normal: 1000, goingAway: 1001, error: 1011, restart: 1012 } as const;
 
 /** The close frame for the WebSockets of a session that has ended. */
 export function closeOf(ending: Ending): { code: number; reason: string } {

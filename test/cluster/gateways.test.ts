@@ -207,7 +207,8 @@ test('a restarted agent takes over from half-open links to both gateways', async
   for (const { proxy } of both) proxy.dropTraffic();
   await agent.end('SIGKILL');
   await agent.restart();
-  await expect.poll(() => client.sessionIds()).toEqual([]);
-  expect((await client.get(`/session/${sessionId}/title`)).value.message).toContain('as node-restarted');
+  await both[1].gateway.untilLogged(/Session taken over/);
+  await expect.poll(async () => (await client.get(`/session/${sessionId}/title`)).status).toBe(200);
+  await client.quit(sessionId);
   expect((await client.requestSession()).status).toBe(200);
 });

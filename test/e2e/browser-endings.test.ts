@@ -37,11 +37,11 @@ describe('no process and no file of a real browser remains after', () => {
     await expectEnded(grid, sessionId, 'driver-crashed');
   });
 
-  test('kill -9 and a restart of standalone', async () => {
+  test('kill -9 and a restart that takes nothing over', async () => {
     const grid = await startChromeGrid();
     const sessionId = await grid.client.newSession(CHROME);
     await grid.grid.end('SIGKILL');
-    await grid.grid.restart();
+    await grid.grid.restart('--take-over-timeout', '0');
     await expectEnded(grid, sessionId, 'node-restarted');
   });
 

@@ -81,8 +81,8 @@ describe('an agent with the node id of one that has sessions', () => {
     await agent.end('SIGKILL');
     await agent.restart();
 
-    await expect.poll(() => client.sessionIds()).toEqual([]);
-    expect((await client.get(`/session/${sessionId}/title`)).value.message).toContain('as node-restarted');
+    await gateway.untilLogged(/Session taken over/);
+    expect((await client.quit(sessionId)).status).toBe(200);
     expect((await client.requestSession()).status).toBe(200);
     expect(gateway.logged(/Closed the link/)).toMatchObject([{ cause: 'A newer link took over' }]);
   });

@@ -85,7 +85,7 @@ test('a killed agent loses its sessions as node-lost, and its restart removes th
   expect(resources.processes()).not.toEqual([]);
 
   const restarted = await agent.restart();
-  expect(resources.leftovers()).toEqual([]);
+  await expect.poll(() => resources.leftovers()).toEqual([]);
   expect(restarted.nodeId).toBe(agent.nodeId);
   await untilNodeIs('UP', gateway, restarted);
   expect(await client.nodes()).toHaveLength(1);

@@ -3,11 +3,13 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { decodeSnapshot, encodeSnapshot, GridState } from '@wdgrid/engine';
 import { describe, expect, test } from 'vitest';
+import { readLeases } from '../../packages/node-agent/src/take-over/lease-file.js';
 import { Client } from '../support/client.js';
 import { examplesIn, expectReplay } from '../support/docs.js';
 import { startGateway } from '../support/grids.js';
 import { scratchDir } from '../support/scratch.js';
 import { foldToEnd, openLog } from '../support/stored-log.js';
+import { startSessionToSave } from '../support/take-over.js';
 import { runWdgrid } from '../support/wdgrid-process.js';
 
 const FIXTURES = new URL('../fixtures/', import.meta.url);
@@ -71,6 +73,14 @@ describe.each(['--data-dir', '--file'])('read by %s', (flag) => {
     expect(readFileSync(join(saved, '1-page.html'), 'utf8')).toContain('<h1>Cart</h1>');
   });
 
+  test('format-3 is whole, and tells of a take-over', async () => {
+    const replay = replayOf('format-3');
+    expect(await replay('--check')).toContain('(0 lost): no problems');
+    expect(await replay('--session', 'taken over')).toMatch(
+      /taken over by the node's new process.*not observed for/s,
+    );
+  });
+
   test("format-2-results is whole, gives the manual's reports, and has its video", async () => {
     const folder = folderOf('format-2-results');
     const source = [flag, flag === '--file' ? join(folder, 'export.jsonl') : folder];
@@ -87,4 +97,25 @@ describe.each(['--data-dir', '--file'])('read by %s', (flag) => {
     await run('replay', '--session', 'f57a35fc', '--save', saved);
     expect(readdirSync(saved)).toEqual(expect.arrayContaining(['results.xml', 'session.html', 'video.mp4']));
   });
+});
+
+// No recording has a live browser. So this holds that each field which version 3 saved is still saved, and so read, by that name.
+test("a node still saves its sessions in the shape of format-3's leases", async () => {
+  const shapeOf = (value) =>
+    value && typeof value === 'object' && !Array.isArray(value)
+      ? Object.fromEntries(
+          Object.entries(value).map(([key, item]) => [
+            key,
+            /^(?:capabilities|stereotype)$/.test(key) ? 'any' : shapeOf(item),
+          ]),
+        )
+      : Object.prototype.toString.call(value);
+  const shapesIn = (dir, key) => Array.from(readLeases(dir, Buffer.from(key, 'hex')).values(), shapeOf);
+  const recorded = fileURLToPath(new URL('format-3/node', FIXTURES));
+  const expected = shapesIn(recorded, readFileSync(join(recorded, 'key'), 'utf8').trim());
+  expect(Object.keys(expected[0])).toHaveLength(14);
+
+  const dataDir = scratchDir();
+  const { key } = await startSessionToSave(dataDir);
+  await expect.poll(() => shapesIn(join(dataDir, 'nodes/0'), key)).toMatchObject(expected);
 });

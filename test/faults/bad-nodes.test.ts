@@ -86,7 +86,7 @@ test('a node that restarts while its old link still looks alive appears once', a
   await client.newSession();
   proxy.dropTraffic();
   await agent.end('SIGKILL');
-  await agent.restart();
+  await agent.restart('--take-over-timeout', '0');
 
   const sessionId = await client.newSession();
   expect(await client.nodes()).toMatchObject([{ id: agent.nodeId, slots: [{ session: { sessionId } }] }]);

@@ -22,6 +22,7 @@ test('real Chromium sessions, ended in every way, leave no process and no file',
     withSession((id) => client.send('POST', `/session/${id}/execute/async`, HANGING_SCRIPT)),
     withSession(() => kill(/^\S*chromedriver/)),
     withSession(() => kill(/^(?!.*--type=).*--remote-debugging/)),
+    // It is taken over, and goes idle.
     withSession(async () => {
       await grid.end('SIGKILL');
       grid = await grid.restart();

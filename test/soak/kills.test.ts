@@ -20,6 +20,9 @@ test('after kill -9 at random moments under load, the log opens and has every ac
     '500',
     '--log-level',
     'info',
+    // The sessions of killed clients would fill the slots.
+    '--take-over-timeout',
+    '0',
   ];
   const acknowledged = new Set();
 

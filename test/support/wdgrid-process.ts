@@ -102,11 +102,11 @@ export class WdgridProcess {
     return this.exited;
   }
 
-  /** The same command on the same ports. */
-  restart() {
+  /** The same command on the same ports, with this checkout's build. */
+  restart(...moreArgs) {
     const grpcPort = this.agentAddress ? ['--grpc-port', this.agentAddress.split(':').at(-1)] : [];
     return new WdgridProcess(
-      [...this.#args, '--port', new URL(this.url).port, ...grpcPort],
+      [...this.#args, '--port', new URL(this.url).port, ...grpcPort, ...moreArgs],
       this.#env,
     ).ready();
   }

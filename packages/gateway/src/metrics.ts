@@ -71,7 +71,7 @@ export class Metrics {
   /** Every gateway folds every event. Each counts its own only, so that they can be summed. */
   #count({ event, sessions }: Step): void {
     if (event?.author !== this.#grid.gatewayId) return;
-    for (const { after } of sessions) this.#countSession(after);
+    for (const { before, after } of sessions) if (before?.phase !== after.phase) this.#countSession(after);
   }
 
   #countSession({ phase, ending, attempt, requestedAt, startedAt, placement }: Session): void {

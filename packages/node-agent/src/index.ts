@@ -7,9 +7,12 @@ export { LocalNode } from './node/local-node.js';
 export { sessionAt } from './pools/external-session.js';
 export { withGridFeatures } from './pools/grid-features.js';
 export { createSlotPools, type DriverOptions } from './pools/slot-pools.js';
-export { sweepSessions } from './processes/session-resources.js';
+export { sessionsDirIn } from './processes/session-resources.js';
 export { nodeRoutes } from './routes/node-routes.js';
 export type { ActiveSession, SlotPool } from './sessions/session-factory.js';
+export { Custody, sweepFolder } from './take-over/custody.js';
+export { hasKeeper, untilHandedOver, waitingUriIn } from './take-over/owner.js';
+export { runKeeper } from './take-over/run-keeper.js';
 
 /** Loaded when it is called, so that only those who dial a gateway load gRPC. */
 export const probeGateway: typeof import('./link/probe-gateway.js').probeGateway = async (...args) =>

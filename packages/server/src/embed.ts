@@ -73,7 +73,9 @@ async function start(role: ServerRole, options: StartOptions = {}): Promise<Runn
 
     let closing: Promise<void> | undefined;
     const close = () => {
-      closing ??= service.stop(AbortSignal.abort()).finally(removeScratch);
+      closing ??= service
+        .stop({ force: AbortSignal.abort(), handOver: new AbortController().signal })
+        .finally(removeScratch);
       return closing;
     };
     service.running.catch((error: unknown) => logger.error({ err: error }, 'It cannot go on')).finally(close);

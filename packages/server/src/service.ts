@@ -17,8 +17,16 @@ export interface Service {
   linked?(limitMs: number): Promise<boolean>;
   /** Resolves if the service ends by itself, and rejects if it cannot go on. Either way, call `stop`. */
   readonly running: Promise<void>;
-  /** Lets work in progress finish, unless and until `force` fires. */
-  stop(force: AbortSignal): Promise<void>;
+  /** Lets work in progress finish. */
+  stop(signals: StopSignals): Promise<void>;
+}
+
+/** Either may fire before a stop, or during it. */
+export interface StopSignals {
+  /** End all work at once. */
+  readonly force: AbortSignal;
+  /** Leave the sessions to the next process, instead of waiting for them. */
+  readonly handOver: AbortSignal;
 }
 
 /** What a service has opened so far. It is closed in reverse, at the end or when the start fails midway. */

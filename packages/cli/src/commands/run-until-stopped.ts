@@ -2,7 +2,7 @@ import { isatty } from 'node:tty';
 import { aborted, type Service, tuneMemory } from '@wdgrid/server';
 import type { Logger } from 'pino';
 
-const SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP'] as const;
+const SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP', 'SIGUSR2'] as const;
 
 /**
  * `nohup` starts a program with SIGHUP ignored, but Node resets that before any script runs. What can still be seen is
@@ -10,13 +10,19 @@ const SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP'] as const;
  */
 const mayBeUnderNohup = () => process.platform !== 'win32' && !isatty(1) && !isatty(2);
 
-/** The first signal stops the service gently, and a second one at once. */
+/** The first signal stops the service gently, and a second one at once. SIGUSR2 has it hand over, and is never that second. */
 export async function runUntilStopped(start: () => Promise<Service>, logger: Logger): Promise<void> {
   const stop = new AbortController();
   const force = new AbortController();
+  const handOver = new AbortController();
   const outlivesTerminal = mayBeUnderNohup();
   const onSignal = (signal: NodeJS.Signals) => {
     if (signal === 'SIGHUP' && outlivesTerminal) return logger.info('SIGHUP: going on. Send SIGTERM to stop');
+    if (signal === 'SIGUSR2') {
+      logger.info('SIGUSR2: handing over');
+      handOver.abort();
+      return stop.abort();
+    }
     logger.info(`${signal}: stopping${stop.signal.aborted ? ' at once' : ''}`);
     (stop.signal.aborted ? force : stop).abort();
   };
@@ -32,7 +38,7 @@ export async function runUntilStopped(start: () => Promise<Service>, logger: Log
       force.abort();
       throw error;
     } finally {
-      await service.stop(force.signal);
+      await service.stop({ force: force.signal, handOver: handOver.signal });
     }
     logger.info('Stopped');
   } finally {

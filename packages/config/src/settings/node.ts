@@ -160,6 +160,20 @@ export const NODE = {
     default: 1_800,
     help: 'How long one command may take before its session is ended',
   },
+  takeOverTimeout: {
+    path: 'node.take-over-timeout',
+    roles: WITH_NODE,
+    type: seconds({ allowZero: true }),
+    default: 60,
+    help: 'How long browsers outlive a killed or handed-over process, for the next to take them over. 0 turns that off',
+  },
+  handOverTimeout: {
+    path: 'node.hand-over-timeout',
+    roles: WITH_NODE,
+    type: clamped(seconds(), { least: 0.001, most: 600 }),
+    default: 30,
+    help: 'How long commands and starts in flight may take after SIGUSR2',
+  },
   failureThreshold: {
     path: 'node.node-down-failure-threshold',
     roles: WITH_NODE,

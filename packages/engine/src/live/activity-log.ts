@@ -18,11 +18,12 @@ export function logActivity(logger: Logger, step: Step): void {
     logger[level]({ nodeId, uri, fault: fault || undefined }, `Node is ${phase}`);
   }
 
-  for (const { after } of sessions) {
+  for (const { before, after } of sessions) {
     const { requestId, sessionId, phase, placement, ending, failures } = after;
     const ids = { requestId, sessionId: sessionId ?? undefined, nodeId: placement?.nodeId };
     const failure = failures.at(-1);
-    if (phase === 'running') logger.info(ids, 'Session started');
+    if (before?.phase === phase) logger.info(ids, 'Session taken over');
+    else if (phase === 'running') logger.info(ids, 'Session started');
     else if (phase === 'ended') {
       logger.info({ ...ids, reason: ending?.reason, detail: ending?.detail || undefined }, 'Session ended');
     } else if (phase === 'queued' && failure) {

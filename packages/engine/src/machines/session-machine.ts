@@ -42,6 +42,7 @@ export type SessionEvent =
   | { type: 'startFailed'; attempt: number; nodeAtFault: boolean; ending: Ending }
   | { type: 'stopRequested'; ending: Ending }
   | { type: 'stopped'; attempt: number; ending: Ending }
+  | { type: 'takenOver'; nodeUri: string; slot: number }
   | { type: 'nodeVanished'; ending: Ending }
   | { type: 'gatewayVanished'; ending: Ending };
 
@@ -62,6 +63,10 @@ export const sessionMachine = setup({
       assertEvent(event, 'claimed');
       return { attempt: event.attempt, placement: event.placement };
     }),
+    move: assign(({ context: { placement }, event }) => {
+      assertEvent(event, 'takenOver');
+      return { placement: placement && { ...placement, nodeUri: event.nodeUri, slot: event.slot } };
+    }),
     recordStart: assign(({ event }) => {
       assertEvent(event, 'started');
       return { sessionId: event.sessionId, capabilities: event.capabilities, startedAt: event.at };
@@ -81,6 +86,7 @@ export const sessionMachine = setup({
   id: 'session',
   context: ({ input }) => input,
   initial: 'queued',
+  on: { takenOver: { actions: 'move' } },
   states: {
     queued: {
       on: {

@@ -5,6 +5,7 @@ import { ScriptedGrid } from '../testing/scripted-grid.js';
 import { fold } from './fold.js';
 import { decodeSnapshot, encodeSnapshot } from './format.js';
 import { GridState, HISTORY_LIMITS } from './grid-state.js';
+import { brokenInvariants } from './invariants.js';
 
 /** Gateways A and B, both linked to node n with two slots. */
 function smallGrid(node = {}) {
@@ -225,10 +226,38 @@ test('a gateway that leaves takes its waiting requests and its links, but not it
   expectNoOp(grid, () => grid.request('A', 'late'));
 });
 
+test('a new incarnation keeps the sessions that it names and that fit, in their new slots', () => {
+  const grid = new ScriptedGrid('A');
+  grid.link('A', 'n', { slots: { chrome: 5 }, maxSessions: 5 });
+  const names = ['moved', 'quit', 'unnamed', 'doubled', 'outside'];
+  for (const [slot, name] of names.entries()) grid.run('A', name, 'n', slot);
+  const kept = Object.entries({
+    'unknown/1': 0,
+    'moved/1': 1,
+    'doubled/1': 1,
+    'outside/1': 2,
+    'unnamed/2': 0,
+  });
+  const ended = [{ lease: 'quit/1', reason: 'client-quit', detail: '', ageMs: 0 }];
+  grid.link('A', 'n', {
+    incarnation: 2,
+    takeOver: { kept: kept.map(([lease, slot]) => ({ lease, slot })), ended },
+  });
+
+  expect(names.map((name) => grid.session(name).ending?.reason)).toEqual([
+    undefined,
+    'client-quit',
+    ...Array(3).fill('node-restarted'),
+  ]);
+  expect([grid.node('n').occupants, grid.session('moved').placement.slot]).toEqual([{ 1: 'moved' }, 1]);
+  expect(brokenInvariants(grid.state)).toEqual([]);
+  expect(grid.payloads.slice(-2).map((payload) => JSON.parse(payload).version)).toEqual([1, 3]);
+});
+
 test('an event from a newer format stops the fold', () => {
   const grid = smallGrid();
-  const future = grid.payloads[0].replace('"version":1', '"version":2');
-  expect(() => grid.append(future)).toThrow(/offset 4 has format version 2.*upgrade/);
+  const future = grid.payloads[0].replace('"version":1', '"version":4');
+  expect(() => grid.append(future)).toThrow(/offset 4 has format version 4.*upgrade/);
 });
 
 test('whatever is written, slots and sessions agree, and any snapshot with its tail equals the whole fold', () => {

@@ -3,8 +3,15 @@ import { isJsonObject } from '@wdgrid/webdriver';
 import { checkVersion, type LogRecord, type StoredSnapshot } from '../log/event-log.js';
 import { type GridSnapshot, GridState } from './grid-state.js';
 
-/** Covers events, snapshots and the rules that accept events. Raise it if an older release would fold a log differently. */
-const FORMAT_VERSION = 1;
+/**
+ * A version covers events, snapshots and the rules that accept events. An event that an older release would fold differently
+ * needs a new one. Each has the oldest that can hold it, so that such a release reads all that it can.
+ */
+const [FIRST_VERSION, TAKE_OVER_VERSION] = [1, 3];
+const NEWEST_VERSION = TAKE_OVER_VERSION;
+
+const versionOf = (body: EventBody) =>
+  body.$case === 'nodeLinked' && body.value.node?.takeOver ? TAKE_OVER_VERSION : FIRST_VERSION;
 
 /** What comes from outside is held to this, so that no event is too large for a store and blocks the rest. */
 export const MAX_EVENT_BYTES = 512 * 1024;
@@ -18,7 +25,7 @@ export function encodeEvent(
   const { author, sequence, time } = stamp;
   const id = `${author}/${sequence}`;
   return JSON.stringify(
-    Event.toJSON({ id, time: new Date(time), author, sequence, version: FORMAT_VERSION, body }),
+    Event.toJSON({ id, time: new Date(time), author, sequence, version: versionOf(body), body }),
   );
 }
 
@@ -26,7 +33,7 @@ export function encodeEvent(
 export function decodeEvent({ offset, payload }: LogRecord): (Event & { time: Date }) | undefined {
   const event = parseEvent(payload);
   if (!event?.time || Number.isNaN(event.time.getTime())) return undefined;
-  checkVersion(`The event at offset ${offset}`, event.version, FORMAT_VERSION);
+  checkVersion(`The event at offset ${offset}`, event.version, NEWEST_VERSION);
   return { ...event, time: event.time };
 }
 
@@ -43,11 +50,11 @@ function parseEvent(payload: string): Event | undefined {
 export function encodeSnapshot(state: GridState, { withoutEnded = false } = {}): StoredSnapshot {
   const whole = state.toSnapshot();
   const sessions = withoutEnded ? { ...whole.sessions, history: [] } : whole.sessions;
-  return { offset: state.offset, payload: JSON.stringify({ version: FORMAT_VERSION, ...whole, sessions }) };
+  return { offset: state.offset, payload: JSON.stringify({ version: FIRST_VERSION, ...whole, sessions }) };
 }
 
 export function decodeSnapshot({ offset, payload }: StoredSnapshot): GridState {
   const snapshot: GridSnapshot & { version: number } = JSON.parse(payload);
-  checkVersion(`The snapshot at offset ${offset}`, snapshot.version, FORMAT_VERSION);
+  checkVersion(`The snapshot at offset ${offset}`, snapshot.version, NEWEST_VERSION);
   return GridState.fromSnapshot(snapshot);
 }

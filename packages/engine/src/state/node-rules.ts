@@ -1,5 +1,5 @@
-import type { EndReason, NodeDescription, NodeLinked, NodeLost } from '@wdgrid/proto';
-import type { NodeContext, NodeEvent } from '../machines/node-machine.js';
+import { boundedAge, leaseOf, type NodeDescription, type NodeLinked, type NodeLost } from '@wdgrid/proto';
+import { type NodeContext, type NodeEvent, stereotypeOf } from '../machines/node-machine.js';
 import type { Delivery, Refusal } from './step.js';
 
 export interface NodeReference {
@@ -13,21 +13,47 @@ export function nodeLinked(delivery: Delivery, { node }: NodeLinked): Refusal {
   const known = state.nodes.get(node.nodeId);
 
   if (known && node.incarnation < known.incarnation) return 'the node has restarted since';
-  if (known && node.incarnation > known.incarnation) {
-    removeNode(delivery, node.nodeId, { type: 'left' }, 'node-restarted');
-  } else if (known && known.phase !== 'lost') {
+  if (known && node.incarnation > known.incarnation) restartNode(delivery, node);
+  else if (known && known.phase !== 'lost')
     return delivery.toNode(node.nodeId, { type: 'linked', gatewayId: author });
-  }
-  delivery.nodes.push(state.nodes.spawn(newNode(node, author)));
+  else delivery.nodes.push(state.nodes.spawn(newNode(node, author)));
   return undefined;
 }
 
+/** Of the sessions that the new incarnation says it has kept, only those count that are still the node's, and that fit. */
+function restartNode(delivery: Delivery, node: NodeDescription): void {
+  const { state, author, time } = delivery;
+  const { nodeId, uri: nodeUri, takeOver } = node;
+  const next = newNode(node, author);
+  const occupants: Record<number, string> = {};
+  const slots = new Map<string, number>();
+  for (const { lease, slot } of takeOver?.kept ?? []) {
+    const requestId = state.findLease(nodeId, lease)?.requestId;
+    const fits = stereotypeOf(next, slot) && !(slot in occupants) && slots.size < next.maxSessions;
+    if (requestId === undefined || slots.has(requestId) || !fits) continue;
+    occupants[slot] = requestId;
+    slots.set(requestId, slot);
+  }
+
+  const others = state.sessionsOn(nodeId).filter(({ requestId }) => !slots.has(requestId));
+  delivery.toNode(nodeId, { type: 'left' });
+  for (const session of others) {
+    const ended = takeOver?.ended.find(({ lease }) => lease === leaseOf(session));
+    const ending = ended
+      ? { reason: ended.reason, detail: ended.detail, at: time - boundedAge(ended.ageMs) }
+      : delivery.ending('node-restarted');
+    delivery.toSession(session.requestId, { type: 'nodeVanished', ending });
+  }
+  delivery.nodes.push(state.nodes.spawn({ ...next, occupants }));
+  for (const [requestId, slot] of slots) delivery.toSession(requestId, { type: 'takenOver', nodeUri, slot });
+}
+
 export function nodeLeft(delivery: Delivery, node: NodeReference): Refusal {
-  return staleness(delivery, node) ?? removeNode(delivery, node.nodeId, { type: 'left' }, 'node-lost');
+  return staleness(delivery, node) ?? removeNode(delivery, node.nodeId, { type: 'left' });
 }
 
 export function nodeLost(delivery: Delivery, { nodeId, unreachableOffset }: NodeLost): Refusal {
-  return removeNode(delivery, nodeId, { type: 'timedOut', unlinkedOffset: unreachableOffset }, 'node-lost');
+  return removeNode(delivery, nodeId, { type: 'timedOut', unlinkedOffset: unreachableOffset });
 }
 
 /** Delivers an event that is meant for one incarnation of a node. */
@@ -42,11 +68,11 @@ function staleness({ state }: Delivery, { nodeId, incarnation }: NodeReference):
     : undefined;
 }
 
-function removeNode(delivery: Delivery, nodeId: string, event: NodeEvent, reason: EndReason): Refusal {
+function removeNode(delivery: Delivery, nodeId: string, event: NodeEvent): Refusal {
   const occupants = Object.values(delivery.state.nodes.get(nodeId)?.occupants ?? {});
   const refused = delivery.toNode(nodeId, event);
   if (refused) return refused;
-  const ending = delivery.ending(reason);
+  const ending = delivery.ending('node-lost');
   for (const requestId of occupants) delivery.toSession(requestId, { type: 'nodeVanished', ending });
   return undefined;
 }

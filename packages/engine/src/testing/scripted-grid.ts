@@ -41,7 +41,7 @@ export class ScriptedGrid {
   link(
     author,
     nodeId,
-    { slots = { chrome: 2 }, maxSessions = 2, incarnation = 1, browserVersion = '1' } = {},
+    { slots = { chrome: 2 }, maxSessions = 2, incarnation = 1, browserVersion = '1', takeOver } = {},
   ) {
     const slotGroups = Object.entries(slots).map(([browserName, count]) => ({
       stereotype: { browserName, browserVersion },
@@ -57,6 +57,7 @@ export class ScriptedGrid {
       polled: false,
       maxSessions,
       slotGroups,
+      takeOver,
     };
     return this.write(author, 'nodeLinked', { node });
   }

@@ -82,6 +82,7 @@ export class AgentLink implements Holder {
       linkToken: this.token,
       nodeTimeoutMs,
       evidence: options.evidence?.policy,
+      takesHandOver: true,
     };
     this.#writer.write({ body: { $case: 'welcome', value } });
   }

@@ -90,6 +90,9 @@ export class RemoteNode implements Node {
     // Who a node is stays as it first said, so that it cannot speak for another.
     if (report.body?.$case === 'status') this.#status = { ...report.body.value, node: this.#status.node };
     for (const listener of this.#listeners) listener(report);
+    // By now the engine sends it nothing more.
+    if (report.body?.$case === 'handOver')
+      this.#writer.write({ body: { $case: 'handOverReady', value: {} } });
   }
 }
 

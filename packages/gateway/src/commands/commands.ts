@@ -48,10 +48,14 @@ export class Commands {
     let reply: HttpResponse | undefined;
     let script: AnnotationScript | undefined;
     const send = async () => {
-      const node = this.#linkedNodeOf(sessionId) ?? (await this.#locate(sessionId, request.signal));
+      let node = this.#linkedNodeOf(sessionId) ?? (await this.#locate(sessionId, request.signal));
       isRecorded =
         traces !== undefined && gridOptions(grid.state.findSession(sessionId)?.capabilities ?? {}).record;
-      if (isRecorded) await holdForRecording(request);
+      if (isRecorded) {
+        await holdForRecording(request);
+        // Its node may have handed over while the body arrived.
+        node = await this.#locate(sessionId, request.signal);
+      }
       return await passOn(request, (command) => node.executeWebDriverCommand(sessionId, command));
     };
     try {

@@ -116,9 +116,12 @@ function sessionTransition({ before, after }: Change<Session>): Transition {
     label,
     from: before?.phase ?? null,
     to: after.phase,
-    detail: detailOf(after, browser),
+    detail: before?.phase === after.phase ? takenOver(after) : detailOf(after, browser),
   };
 }
+
+const takenOver = ({ placement }: Session) =>
+  `taken over by the node's new process, in slot ${placement?.slot} of ${placement?.nodeUri}`;
 
 function detailOf({ phase, ending, failures, placement, requestId }: Session, browser: string): string {
   if (ending) return describeEnding(ending);

@@ -59,6 +59,8 @@ export interface SearchOptions extends ProgramOptions {
   readonly preferHeadlessShell?: boolean;
   /** Values that no driver's environment may hold. */
   readonly secrets?: readonly string[];
+  /** Variables that each gets besides. */
+  readonly driverEnv?: NodeJS.ProcessEnv;
 }
 
 type Outcome = InstalledDriver | MissingDriver | undefined;
@@ -155,7 +157,7 @@ async function resolveDriver(
     const driver = {
       ...(await findPrograms(kind, configuration, options)),
       kind,
-      env: driverEnvironment(options.secrets),
+      env: { ...driverEnvironment(options.secrets), ...options.driverEnv },
     };
     const browserVersion = stereotype.browserVersion ?? (await browserVersionOf(driver));
     const completed = {

@@ -12,6 +12,11 @@ const LIMITS = {
   end: { ms: 1_000, count: 20 },
 };
 
+/** Each process that has the session numbers its looks in a range of its own. */
+const LOOKS_A_PROCESS = 1_000;
+
+export type LookCounts = Record<keyof typeof LIMITS, number>;
+
 type Order = Omit<LookOrder, 'number' | 'blocked'> & { readonly isLast?: boolean };
 
 /** Takes one session's looks, within their limits. */
@@ -31,6 +36,16 @@ export class Looks {
     this.#source = source;
     this.#record = record;
     this.#typed = typed;
+  }
+
+  get counts(): LookCounts {
+    return { ...this.#counts };
+  }
+
+  /** For a session that is taken over for this many times. */
+  resume(counts: LookCounts, takeOvers: number): void {
+    Object.assign(this.#counts, counts);
+    this.#number = takeOvers * LOOKS_A_PROCESS;
   }
 
   /** A window that shows a dialog or has crashed answers nothing. */

@@ -11,12 +11,16 @@ import {
   type ResultStatus,
   textOf,
 } from '@wdgrid/webdriver';
+import { BidiObserver } from '../observers/bidi/bidi-observer.js';
+import type { ClientSubscription } from '../observers/bidi/subscriptions.js';
 import type { PageObserver, Report } from '../observers/page-observer.js';
+import { gapOf } from '../take-over/gap.js';
+import { type Resumption, type Saved, savedPart } from '../take-over/saved.js';
 import type { EvidenceOutbox } from './evidence-outbox.js';
-import { Looks } from './looks.js';
+import { type LookCounts, Looks } from './looks.js';
 import { SessionRecord } from './session-record.js';
 import type { Place, Step } from './step.js';
-import { type Exchange, TestProgress } from './test-progress.js';
+import { type Exchange, type SavedProgress, TestProgress } from './test-progress.js';
 import { TypedTexts } from './typed-texts.js';
 
 /** From the session's start, a navigation waits this long for the observer, so that its requests are seen. */
@@ -25,7 +29,19 @@ const ATTACH_LIMIT_MS = 2_000;
 const DELIVERY_LIMIT_MS = 1_000;
 const MAX_READ_BYTES = 256 * 1024;
 
+const TYPED = savedPart<readonly string[]>('typed');
+const EVIDENCE = savedPart<{
+  readonly progress: SavedProgress;
+  readonly looks: LookCounts;
+  readonly subscriptions: readonly ClientSubscription[] | undefined;
+  readonly firstWindow: string | undefined;
+  readonly hasActed: boolean;
+  readonly isExamined: boolean;
+  readonly owesLook: boolean;
+}>('evidence');
+
 export interface SessionEvidenceOptions {
+  readonly resumption?: Resumption | undefined;
   readonly sessionId: string;
   /** Whether it looks after each action too. */
   readonly looksAtActions: boolean;
@@ -40,9 +56,10 @@ export class SessionEvidence {
   readonly observer: PageObserver;
   readonly record: SessionRecord;
   readonly #looksAtActions: boolean;
-  readonly #typed = new TypedTexts();
-  readonly #progress = new TestProgress();
+  readonly #typed: TypedTexts;
+  readonly #progress: TestProgress;
   readonly #looks: Looks;
+  #onTyped: () => void = () => {};
   #attaching: Promise<unknown> | undefined;
   #isAttached = false;
   #firstWindow: string | undefined;
@@ -52,15 +69,26 @@ export class SessionEvidence {
   #owesLook = false;
   #finished: Promise<void> | undefined;
 
-  constructor({ sessionId, looksAtActions, outbox, pageScript, observe }: SessionEvidenceOptions) {
+  constructor({
+    sessionId,
+    looksAtActions,
+    outbox,
+    pageScript,
+    observe,
+    resumption,
+  }: SessionEvidenceOptions) {
+    const saved = resumption?.saved ?? {};
+    this.#typed = new TypedTexts(TYPED.in(saved));
+    this.#progress = new TestProgress(EVIDENCE.in(saved)?.progress);
     this.#looksAtActions = looksAtActions;
-    this.record = new SessionRecord(sessionId, outbox, this.#typed);
+    this.record = new SessionRecord(sessionId, outbox, this.#typed, resumption?.count);
     this.observer = observe((observation) => {
       this.#looks.note(observation);
       // A browser that is quit hangs up, which is no loss.
       if (!this.#finished || !observation.gap) this.record.add(observation);
     });
     this.#looks = new Looks(this.observer, pageScript, this.record, this.#typed);
+    if (resumption) this.#resume(resumption);
     this.#attaching = within(systemClock, ATTACH_LIMIT_MS, this.#attach()).then(() => {
       this.#attaching = undefined;
     });
@@ -81,7 +109,9 @@ export class SessionEvidence {
 
   /** Send the command when the result has resolved. */
   before(command: string, path: string, body: Record<string, unknown>): Promise<unknown> | undefined {
+    const typed = this.#typed.all;
     this.#typed.note(command, path, body);
+    if (this.#typed.all !== typed) this.#onTyped();
     if (command === 'Delete Session') return this.#finish();
     // A teardown may go to a blank page first.
     if (command === 'Close Window' || (command === 'Navigate To' && body.url === 'about:blank'))
@@ -129,10 +159,51 @@ export class SessionEvidence {
     return within(systemClock, DELIVERY_LIMIT_MS, this.record.delivered());
   }
 
+  /** A later process must know what to mask, so this is called before the text reaches the page. */
+  onTyped(listener: () => void): void {
+    this.#onTyped = listener;
+  }
+
+  save(): Saved {
+    return {
+      ...TYPED.of(this.#typed.all),
+      ...EVIDENCE.of({
+        progress: this.#progress.save(),
+        looks: this.#looks.counts,
+        subscriptions:
+          this.observer instanceof BidiObserver ? this.observer.subscriptions.saveClients() : undefined,
+        firstWindow: this.#firstWindow,
+        hasActed: this.#hasActed,
+        isExamined: this.#examined === this.#progress.failure?.step,
+        owesLook: this.#owesLook,
+      }),
+    };
+  }
+
+  /** Stops observing a session that goes on, and resolves when the evidence is handed over. */
+  async leave(): Promise<void> {
+    this.#finished ??= Promise.resolve();
+    this.observer.reportPending();
+    this.observer.close();
+    this.record.flush();
+    await this.delivered();
+  }
+
+  #resume(resumption: Resumption): void {
+    this.record.add(gapOf(resumption, 'the page was not observed'));
+    const saved = EVIDENCE.in(resumption.saved);
+    if (!saved) return;
+    ({ firstWindow: this.#firstWindow, hasActed: this.#hasActed, owesLook: this.#owesLook } = saved);
+    if (saved.isExamined) this.#examined = this.#progress.failure?.step;
+    this.#looks.resume(saved.looks, resumption.count);
+    if (this.observer instanceof BidiObserver)
+      this.observer.subscriptions.resumeClients(saved.subscriptions ?? []);
+  }
+
   async #attach(): Promise<void> {
     try {
       await this.observer.attached;
-      this.#firstWindow = (await this.observer.frames())[0]?.window;
+      this.#firstWindow ??= (await this.observer.frames())[0]?.window;
       this.#isAttached = true;
     } catch (error) {
       if (!this.#finished)
@@ -145,7 +216,7 @@ export class SessionEvidence {
 
   #finish(): Promise<void> {
     this.#finished ??= (async () => {
-      if (this.#attaching && this.#progress.failure) await this.#attaching;
+      if (this.#attaching && (this.#progress.failure || this.#hasActed)) await this.#attaching;
       if (!this.#isAttached && !this.#attaching)
         this.record.add({ gap: { dropped: 0, reason: 'the observer never attached' } });
       await (this.#examineFailure(true) ?? this.#lastScreenshot(true));

@@ -9,6 +9,9 @@ const SEND_AFTER_MS = 500;
 /** So that a batch of the largest events stays within the size of a message. */
 const BATCH_EVENTS = MAX_EVIDENCE_EVENTS / 4;
 
+/** Each process that has the session numbers its events in a range of its own, within 32 bits. */
+const [EVENTS_A_PROCESS, RANGES] = [2 ** 22, 2 ** 10];
+
 /** Takes one session's observations, and posts them masked, numbered and within its budget. */
 export class SessionRecord {
   readonly #sessionId: string;
@@ -16,10 +19,13 @@ export class SessionRecord {
   readonly #typed: TypedTexts;
   readonly #budget = new EventBudget();
   readonly #undelivered = new Set<Promise<void>>();
-  #sequence = 0;
+  readonly #takeOvers: number;
+  #sequence: number;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(sessionId: string, outbox: EvidenceOutbox, typed: TypedTexts) {
+  constructor(sessionId: string, outbox: EvidenceOutbox, typed: TypedTexts, takeOvers = 0) {
+    this.#takeOvers = takeOvers;
+    this.#sequence = (takeOvers % RANGES) * EVENTS_A_PROCESS;
     this.#sessionId = sessionId;
     this.#outbox = outbox;
     this.#typed = typed;
@@ -27,7 +33,11 @@ export class SessionRecord {
 
   add(observation: Observation): void {
     const now = Date.now();
-    this.#budget.add({ time: now, ...bounded(observation) }, now);
+    const { request } = observation;
+    // Each observer counts its requests from 1.
+    const renamed = request &&
+      this.#takeOvers > 0 && { request: { ...request, id: `${this.#takeOvers}.${request.id}` } };
+    this.#budget.add({ time: now, ...bounded(observation), ...renamed }, now);
     this.#timer ??= setTimeout(() => this.#postAll(this.#budget.takeAfforded()), SEND_AFTER_MS).unref();
   }
 

@@ -10,6 +10,7 @@ import { type VideoOptions, videoWanted } from '../screen/video-choice.js';
 import { VideoRecorder } from '../screen/video-recorder.js';
 import type { ProxiedSession } from '../sessions/endpoint-session.js';
 import type { SlotPool } from '../sessions/session-factory.js';
+import { type Resumption, type Saved, savedPart } from '../take-over/saved.js';
 import { socketTargets } from '../websockets/socket-targets.js';
 import type { EvidenceOutbox } from './evidence-outbox.js';
 import { isPromptBehavior, withBidi, withoutBidi } from './hidden-bidi.js';
@@ -30,7 +31,19 @@ export interface ObservedSession {
   /** Absent if the level is `off`, or the browser offers no way in. */
   readonly evidence?: SessionEvidence | undefined;
   readonly screen: SessionScreen;
+  /** What `resumeObserved` needs. */
+  readonly plan: Saved;
 }
+
+/** How a session is observed. It is decided once, at its start. */
+interface Plan {
+  readonly level: EvidenceLevel;
+  readonly video: { readonly failuresOnly: boolean } | undefined;
+  /** Present if the session has BiDi only to be observed: what its client asked to be done with dialogs. */
+  readonly hiddenBidi: { readonly promptBehavior: unknown } | undefined;
+}
+
+const PLAN = savedPart<Plan>('observation');
 
 /** Starts a session with what its observer and its video need, and attaches those. */
 export async function startObserved(
@@ -56,17 +69,44 @@ export async function startObserved(
     webSocketUrl !== true &&
     isPromptBehavior(unhandledPromptBehavior);
   const started = await start(needsBidi ? withBidi(capabilities) : capabilities);
-  const [sessionId, way] = [started.id, wayInto(started, !needsBidi)];
-  const recorder = records
-    ? new VideoRecorder({ sessionId, failuresOnly, post: (batch) => options.outbox.post(batch) })
-    : undefined;
+  const plan = {
+    level,
+    video: records ? { failuresOnly } : undefined,
+    hiddenBidi: needsBidi ? { promptBehavior: unhandledPromptBehavior } : undefined,
+  };
+  return observe(started, plan, options);
+}
+
+/** Attaches to a session that is taken over as its first process did. */
+export function resumeObserved(
+  session: ProxiedSession,
+  resumption: Resumption,
+  options: EvidenceOptions | undefined,
+): ObservedSession {
+  const plan = PLAN.in(resumption.saved) ?? { level: 'off', video: undefined, hiddenBidi: undefined };
+  return observe(session, plan, options, resumption);
+}
+
+function observe(
+  session: ProxiedSession,
+  plan: Plan,
+  options: EvidenceOptions | undefined,
+  resumption?: Resumption,
+): ObservedSession {
+  const { level, video, hiddenBidi } = plan;
+  const [sessionId, way] = [session.id, wayInto(session, !hiddenBidi, resumption)];
+  const recorder =
+    video &&
+    options &&
+    new VideoRecorder({ ...video, sessionId, resumption, post: (batch) => options.outbox.post(batch) });
   return {
-    session: needsBidi ? withoutBidi(started, unhandledPromptBehavior) : started,
+    session: hiddenBidi ? withoutBidi(session, hiddenBidi.promptBehavior) : session,
     evidence:
       options && way && level !== 'off'
         ? new SessionEvidence({
             ...options,
             sessionId,
+            resumption,
             looksAtActions: level === 'all',
             observe: way.observe,
           })
@@ -74,8 +114,10 @@ export async function startObserved(
     screen: new SessionScreen({
       frameRate: options?.videoFrameRate ?? DEFAULT_FRAME_RATE,
       recorder,
+      resumption,
       open: way?.cast,
     }),
+    plan: PLAN.of(plan),
   };
 }
 
@@ -83,12 +125,17 @@ const noteOn = (wanted: EvidenceLevel, level: EvidenceLevel) =>
   `wdgrid:options.evidence is ${level} and not ${wanted}, because the grid allows no more. Its operator can raise evidence-max-level, if traces are on`;
 
 /** CDP comes first, since a connection to it shares nothing with the client's. */
-function wayInto({ capabilities, driver, proxyFor }: ProxiedSession, isShared: boolean) {
+function wayInto(
+  { capabilities, driver, proxyFor }: ProxiedSession,
+  isShared: boolean,
+  resumption: Resumption | undefined,
+) {
+  const since = resumption ? Date.now() - resumption.gapMs : 0;
   if (driver && proxyFor?.(driver)) return undefined;
   const { cdp, bidi } = socketTargets(capabilities, driver, { enableBidi: true, enableCdp: true });
   if (cdp && capabilities.browserName !== 'firefox')
     return {
-      observe: (report: Report): PageObserver => new CdpObserver(cdp(), report),
+      observe: (report: Report): PageObserver => new CdpObserver(cdp(), report, since),
       cast: (options: ScreencastOptions) => new CdpScreencast(cdp(), options),
     };
   return (

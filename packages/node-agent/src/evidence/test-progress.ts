@@ -37,6 +37,12 @@ export interface Exchange {
 /** What a test is failing at, as far as its commands show. */
 export type Failure = { readonly step: Step; readonly repetition?: Repetition };
 
+export interface SavedProgress {
+  readonly place: Place;
+  readonly lastClick: Step | undefined;
+  readonly openError: Step | undefined;
+}
+
 /** Follows a test through its commands: where it is, which locator gave it which element, and what it is stuck on. */
 export class TestProgress {
   place: Place = { window: undefined, frames: [] };
@@ -44,6 +50,17 @@ export class TestProgress {
   readonly #error = new OpenError<Step>();
   readonly #reads = new RepeatedReads();
   readonly #origins = new Map<string, Origin>();
+
+  constructor(saved?: SavedProgress) {
+    if (!saved) return;
+    ({ place: this.place, lastClick: this.lastClick } = saved);
+    // An empty list counts as an error only when it is repeated.
+    if (saved.openError) for (const step of [saved.openError, saved.openError]) this.#error.note(step);
+  }
+
+  save(): SavedProgress {
+    return { place: this.place, lastClick: this.lastClick, openError: this.#error.last };
+  }
 
   get failure(): Failure | undefined {
     const [step, repetition] = [this.#error.last, this.#reads.stalled];

@@ -9,10 +9,14 @@ const SPECIAL_KEYS = /[\ue000-\ue05d\r\n\t]+/;
 
 /** What a test has typed or set as a cookie, so that it can be masked where a page repeats it. */
 export class TypedTexts {
-  readonly #texts = new Set<string>();
+  readonly #texts: Set<string>;
   #sorted: string[] | undefined;
   /** Some tests send one key at a time. */
   #run = { into: '', text: '' };
+
+  constructor(earlier: readonly string[] = []) {
+    this.#texts = new Set(earlier);
+  }
 
   /** Longest first, so that no part of one is left. */
   get all(): readonly string[] {

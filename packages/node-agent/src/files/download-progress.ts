@@ -41,7 +41,13 @@ export class DownloadProgress {
     this.#habits = HABITS[family];
   }
 
-  watch(dir: string): void {
+  /** The files that were seen to finish. */
+  get finished(): string[] {
+    return [...this.#files].flatMap(([name, isFinished]) => (isFinished ? name : []));
+  }
+
+  watch(dir: string, finished: readonly string[] = []): void {
+    for (const name of finished) this.#files.set(name, true);
     try {
       this.#watcher = watch(dir, { persistent: false }, (type, name) => {
         if (type === 'rename' && name !== null) this.note(name, existsSync(join(dir, name)));

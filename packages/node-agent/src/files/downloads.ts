@@ -14,6 +14,9 @@ export interface DownloadedFile {
   readonly size: number;
 }
 
+/** The names of those that were seen to finish. */
+export type SavedDownloads = readonly string[];
+
 /** The folder into which one session's browser downloads. */
 export class Downloads {
   readonly #dir: string;
@@ -48,6 +51,16 @@ export class Downloads {
       ...capabilities,
       [key]: { ...options, prefs: { ...given, ...Object.fromEntries(nested), ...ours } },
     };
+  }
+
+  /** In place of `prepare`, for a session that is taken over. */
+  resume(finished: SavedDownloads): this {
+    this.#progress.watch(this.#dir, finished);
+    return this;
+  }
+
+  save(): SavedDownloads {
+    return this.#progress.finished;
   }
 
   /** The files that are complete. */

@@ -16,10 +16,15 @@ const refused = (why: string) => new WebDriverError('unknown error', `The upload
 /** Files that a client sends for its browser to use. They go with the session's folder. */
 export class Uploads {
   readonly #sessionDir: string;
-  #bytesLeft = MAX_BYTES;
+  #bytesLeft: number;
 
-  constructor(sessionDir: string) {
+  constructor(sessionDir: string, bytesLeft = MAX_BYTES) {
     this.#sessionDir = sessionDir;
+    this.#bytesLeft = bytesLeft;
+  }
+
+  get bytesLeft(): number {
+    return this.#bytesLeft;
   }
 
   /** Unpacks the body's archive, and resolves with the path of the one file or folder in it. */

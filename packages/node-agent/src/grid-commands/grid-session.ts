@@ -6,6 +6,7 @@ import {
   isWebSocketUpgrade,
   jsonResponse,
 } from '@wdgrid/http';
+import { CLOSE_CODES } from '@wdgrid/proto';
 import {
   type AnnotationScript,
   annotationScriptIn,
@@ -22,7 +23,9 @@ import type { SessionEvidence } from '../evidence/session-evidence.js';
 import type { ObservedSession } from '../evidence/start-observed.js';
 import { isWatching, type SessionScreen } from '../screen/session-screen.js';
 import type { ProxiedSession } from '../sessions/endpoint-session.js';
+import type { SessionListener } from '../sessions/session-factory.js';
 import type { LifecycleAwareSession, SessionLifecycle } from '../sessions/session-lifecycle.js';
+import type { Saved } from '../take-over/saved.js';
 import { SocketProxy } from '../websockets/socket-proxy.js';
 import {
   type SocketOptions,
@@ -33,6 +36,10 @@ import {
 import { findRelative } from './relative-locator.js';
 
 const MAX_POSTED_EVENT_BYTES = 64 * 1024;
+const HANDED_OVER = {
+  code: CLOSE_CODES.restart,
+  reason: 'The node is being handed over. The session goes on, and the socket can be opened again',
+};
 const SOCKET = /^\/session\/[^/]+\/se\/(bidi|cdp|vnc|fwd)$/;
 const EVENT = /^\/session\/[^/]+\/se\/event$/;
 
@@ -52,6 +59,7 @@ export class GridSession implements LifecycleAwareSession {
   readonly #inner: ProxiedSession;
   readonly #evidence: SessionEvidence | undefined;
   readonly #screen: SessionScreen;
+  readonly #plan: Saved;
   readonly #isLocal: boolean;
   readonly #toDriver: HttpHandler;
   readonly #targets: SocketTargets;
@@ -61,9 +69,9 @@ export class GridSession implements LifecycleAwareSession {
   #sockets: SocketProxy | undefined;
 
   constructor(
-    { session: inner, evidence, screen }: ObservedSession,
+    { session: inner, evidence, screen, plan }: ObservedSession,
     options: GridSessionOptions,
-    onActivity: () => void,
+    { onActivity, onChange }: SessionListener,
   ) {
     ({ id: this.id, startTime: this.startTime, driver: this.driver } = inner);
     // The exit detector decides first, since the client may have closed the browser.
@@ -74,6 +82,8 @@ export class GridSession implements LifecycleAwareSession {
     this.#inner = inner;
     this.#evidence = evidence;
     this.#screen = screen;
+    this.#plan = plan;
+    evidence?.onTyped(onChange);
     this.#isLocal = options.isLocal === true;
     this.#toDriver = (request) => inner.execute(request);
     this.#targets = socketTargets(inner.capabilities, inner.driver, options);
@@ -121,6 +131,16 @@ export class GridSession implements LifecycleAwareSession {
     // The browser goes first, so that its last messages reach the client.
     await (this.#evidence?.stop(stopBrowser) ?? stopBrowser());
     this.#sockets?.close();
+  }
+
+  save(): Saved | undefined {
+    const saved = this.#inner.save?.();
+    return saved && { ...saved, ...this.#plan, ...this.#evidence?.save(), ...this.#screen.save() };
+  }
+
+  async leave(): Promise<void> {
+    this.#sockets?.close(HANDED_OVER);
+    await Promise.all([this.#inner.leave?.(), this.#evidence?.leave(), this.#screen.leave()]);
   }
 
   /** The gateway has put it in the log. */

@@ -1,6 +1,7 @@
 import { Contents, type HttpRequest, type HttpResponse, jsonRequest, jsonResponse } from '@wdgrid/http';
 import { objectOf, parseBoundedJson, readJsonBody, textOf, valueIn, WebDriverError } from '@wdgrid/webdriver';
 import { GridSession } from '../grid-commands/grid-session.js';
+import { type Saved, savedPart } from '../take-over/saved.js';
 import { type Send, translationOf } from './json-wire-commands.js';
 
 /** Of a command that is translated, and of its reply. */
@@ -40,6 +41,10 @@ class FinalReply extends Error {
   }
 }
 
+const JSON_WIRE = savedPart<true>('jsonWire');
+
+export const isOfJsonWire = (saved: Saved) => JSON_WIRE.in(saved) === true;
+
 /** The session of a client that sent only `desiredCapabilities`, and so may go on in the JSON Wire Protocol. */
 export class JsonWireSession extends GridSession {
   override async execute(request: HttpRequest): Promise<HttpResponse> {
@@ -54,6 +59,11 @@ export class JsonWireSession extends GridSession {
       { status: STATUS_BY_ERROR.get(textOf(value.error)) ?? UNKNOWN_ERROR, value },
       reply.status,
     );
+  }
+
+  override save(): Saved | undefined {
+    const saved = super.save();
+    return saved && { ...saved, ...JSON_WIRE.of(true) };
   }
 
   async #translated(request: HttpRequest): Promise<HttpResponse> {

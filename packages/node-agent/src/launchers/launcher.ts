@@ -1,6 +1,7 @@
 import type { Filter, Routable } from '@wdgrid/http';
 import type { Capabilities } from '@wdgrid/webdriver';
 import type { Endpoint } from '../endpoint/endpoint.js';
+import type { Saved } from '../take-over/saved.js';
 
 /** For a browser on this machine. */
 export const LOCAL_START_LIMIT_MS = 180_000;
@@ -16,6 +17,14 @@ export interface Launcher {
 
   /** Resolves when the server can be asked for a session. When it rejects, nothing of the launch remains. */
   launch(capabilities: Capabilities, signal: AbortSignal): Promise<LaunchedDriver>;
+}
+
+/** One whose servers outlive the node's process. */
+export interface ResumingLauncher extends Launcher {
+  /** Whether this is what a launch of its kind has saved. */
+  canResume(saved: Saved): boolean;
+  /** Goes on with such a launch. Throws if its server is not provably the one that was launched. */
+  resume(saved: Saved): LaunchedDriver;
 }
 
 export interface LaunchedDriver {
@@ -41,6 +50,10 @@ export interface LaunchedDriver {
   withOutput?(message: string): string;
   /** Resolves when no process or file of the launch remains. It can be called again. */
   remove(): Promise<void>;
+  /** What `resume` needs, with the session's `REMAINS`. Nothing if it cannot be taken over. */
+  save?(sessionId: string): Saved | undefined;
+  /** In place of `remove`: lets go of the server, which runs on. */
+  leave?(): Promise<void>;
   /** After `remove`: the launcher that has kept the browser, if one has. It must be asked for another launch. */
   keptBy?(): Launcher | undefined;
 }

@@ -3,6 +3,9 @@ import type { Clock } from '@wdgrid/proto';
 /** A timer this late means that the process was paused. */
 const PAUSE_MS = 1_000;
 
+/** After a take-over, the client's commands may be waiting for the link. */
+const RESUME_GRACE_MS = 2_000;
+
 /** Fires once nothing has been going on for a while. Work only notes the time: it sets no timer. */
 export class IdleTimer {
   readonly #clock: Clock;
@@ -12,12 +15,21 @@ export class IdleTimer {
   #lastActiveAt: number;
   #cancel: () => void;
 
-  constructor(clock: Clock, limitMs: number, onIdle: () => void) {
+  /** `activeAt` is that of a session that is taken over. */
+  constructor(clock: Clock, limitMs: number, onIdle: () => void, activeAt?: number) {
     this.#clock = clock;
     this.#limitMs = limitMs;
     this.#onIdle = onIdle;
-    this.#lastActiveAt = clock.elapsed();
-    this.#cancel = this.#checkIn(limitMs);
+    this.#lastActiveAt = activeAt ?? clock.elapsed();
+    this.#cancel = this.#checkIn(activeAt === undefined ? limitMs : RESUME_GRACE_MS);
+  }
+
+  get isBusy(): boolean {
+    return this.#busy > 0;
+  }
+
+  get activeAt(): number {
+    return this.isBusy ? this.#clock.elapsed() : this.#lastActiveAt;
   }
 
   beginWork(): void {

@@ -9,8 +9,15 @@ import {
   type StartOutcome,
 } from '@wdgrid/proto';
 import { type Capabilities, gridOptions, redactCapabilities } from '@wdgrid/webdriver';
-import type { ActiveSession, SessionFactory, SessionRequest } from '../sessions/session-factory.js';
+import type {
+  ActiveSession,
+  SessionFactory,
+  SessionListener,
+  SessionRequest,
+} from '../sessions/session-factory.js';
 import type { LifecycleAwareSession } from '../sessions/session-lifecycle.js';
+import type { LeaseStore, Saved } from '../take-over/saved.js';
+import { LEASE, LeaseSaver, TIMERS } from './lease-saver.js';
 import { sendQuit } from './quits.js';
 import { SessionTimers, type TimeLimits } from './session-timers.js';
 import { launchFailure, stoppedFailure } from './start-failures.js';
@@ -23,6 +30,9 @@ export interface LeasedSessionOptions {
   readonly lease: string;
   readonly slot: number;
   readonly factory: SessionFactory;
+  readonly stereotype: Capabilities;
+  /** Without it, no session outlives the process. */
+  readonly store?: LeaseStore | undefined;
   readonly limits: TimeLimits;
   /** Resolves when the slot's previous session is gone. */
   readonly slotFree: Promise<unknown>;
@@ -50,20 +60,39 @@ export class LeasedSession {
   #ending: Ending | undefined;
   #gone: Promise<void> | undefined;
   #timers: SessionTimers | undefined;
+  #saver: LeaseSaver | undefined;
 
-  constructor(options: LeasedSessionOptions, request: SessionRequest) {
-    const { capabilities } = request;
-    this.lease = options.lease;
-    this.slot = options.slot;
-    this.#asked = options.lease.startsWith(OWN_LEASE_PREFIX) ? capabilities : undefined;
-    this.since = options.clock.now();
-    this.#options = options;
+  /** With what an earlier process has saved in place of a request, it throws if that session's driver is gone. */
+  constructor(options: LeasedSessionOptions, origin: SessionRequest | { readonly saved: Saved }) {
+    const { lease, slot, factory, clock } = options;
+    const listener: SessionListener = {
+      onActivity: () => this.#timers?.noteActivity(),
+      onChange: () => this.#saver?.saveNow(),
+    };
+    [this.lease, this.slot, this.#options] = [lease, slot, options];
+    if ('saved' in origin) {
+      const [saved, timers] = [LEASE.in(origin.saved), TIMERS.in(origin.saved)];
+      if (!saved || !timers || !factory.resume) throw new Error('it was not saved whole');
+      const count = saved.takeOvers + 1;
+      const gapMs = Math.max(0, clock.elapsed() - timers.savedAt);
+      [this.#asked, this.since] = [saved.asked, saved.since];
+      this.#launch = Promise.resolve(factory.resume({ ...origin, count, gapMs }, listener));
+      this.outcome = this.#start(timers, count);
+      return;
+    }
     const { signal } = this.#unwanted;
+    const { maxDuration = Number.POSITIVE_INFINITY } = gridOptions(origin.capabilities);
+    const { sessionTimeoutMs, commandTimeoutMs, maxDurationMs } = options.limits;
+    this.#asked = lease.startsWith(OWN_LEASE_PREFIX) ? origin.capabilities : undefined;
+    this.since = clock.now();
     this.#launch = options.slotFree.then(() => {
       signal.throwIfAborted();
-      return options.factory.create({ ...request, signal, onActivity: () => this.#timers?.noteActivity() });
+      return factory.create({ ...origin, ...listener, signal });
     });
-    this.outcome = this.#start(gridOptions(capabilities).maxDuration);
+    this.outcome = this.#start(
+      { sessionTimeoutMs, commandTimeoutMs, maxDurationMs: Math.min(maxDuration * 1000, maxDurationMs) },
+      0,
+    );
   }
 
   get session(): ActiveSession | undefined {
@@ -72,6 +101,11 @@ export class LeasedSession {
 
   get ending(): Ending | undefined {
     return this.#ending;
+  }
+
+  /** Whether it is starting or ending, or has a command in flight. */
+  get isBusy(): boolean {
+    return this.#ending !== undefined || this.#timers?.isBusy !== false;
   }
 
   /** What gateways are told of it, if none of them ordered it. */
@@ -83,9 +117,26 @@ export class LeasedSession {
 
   /** Resolves when nothing remains. The first reason stands. */
   end(reason: string, detail = ''): Promise<void> {
-    const ending = this.#markEnding(reason, detail);
-    this.#gone ??= this.#stopBrowser(ending);
+    this.#gone ??= this.#stopBrowser(this.#markEnding(reason, detail));
     return this.#gone;
+  }
+
+  /** Leaves the session to the node's next process, and resolves with whether it could. Otherwise it has ended. */
+  async handOver(): Promise<boolean> {
+    const [session, saver] = [this.#session, this.#saver];
+    if (!session || !saver || this.#ending) {
+      const detail = session
+        ? 'a session of its kind cannot be taken over'
+        : 'its start took longer than hand-over-timeout';
+      await this.#endAs('node-restarted', detail);
+      return false;
+    }
+    saver.saveNow();
+    saver.stop();
+    this.#timers?.cancel();
+    this.#gone = session.leave?.() ?? Promise.resolve();
+    await this.#gone;
+    return true;
   }
 
   async execute(session: ActiveSession, request: HttpRequest): Promise<HttpResponse> {
@@ -114,12 +165,14 @@ export class LeasedSession {
     return reply;
   }
 
-  async #start(maxDurationSeconds: number | undefined): Promise<StartOutcome> {
+  async #start(limits: TimeLimits, takeOvers: number): Promise<StartOutcome> {
     try {
       const session = await this.#launch;
       this.#unwanted.signal.throwIfAborted();
       this.#session = session;
-      this.#watch(session, maxDurationSeconds);
+      const { slot, since } = this;
+      const saved = { slot, since, takeOvers, stereotype: this.#options.stereotype, asked: this.#asked };
+      this.#saver = LeaseSaver.start(this.#options, saved, session, this.#watch(session, limits));
       this.#options.onStarted(session);
       return {
         body: { $case: 'started', value: { sessionId: session.id, capabilities: session.capabilities } },
@@ -133,10 +186,8 @@ export class LeasedSession {
     }
   }
 
-  #watch(session: LifecycleAwareSession, maxDurationSeconds = Number.POSITIVE_INFINITY): void {
-    const { clock, limits } = this.#options;
-    const maxDurationMs = Math.min(maxDurationSeconds * 1000, limits.maxDurationMs);
-    const timers = new SessionTimers(clock, { ...limits, maxDurationMs }, (reason, detail) =>
+  #watch(session: LifecycleAwareSession, limits: TimeLimits): SessionTimers {
+    const timers = new SessionTimers(this.#options.clock, limits, (reason, detail) =>
       this.#endAs(reason, detail),
     );
     this.#timers = timers;
@@ -149,6 +200,7 @@ export class LeasedSession {
     void session.crashed.then((cause) => {
       if (!this.#ending) void this.#endAs('driver-crashed', cause);
     });
+    return timers;
   }
 
   #endAs(reason: EndReason, detail = ''): Promise<void> {
@@ -158,6 +210,7 @@ export class LeasedSession {
   #markEnding(reason: string, detail: string): Ending {
     this.#ending ??= { reason, detail, at: this.#options.clock.now() };
     this.#timers?.cancel();
+    this.#saver?.stop(this.#ending);
     return this.#ending;
   }
 
@@ -165,6 +218,7 @@ export class LeasedSession {
     if (!this.#session) this.#unwanted.abort();
     const session = await this.#launch.catch(() => undefined);
     await session?.stop();
+    this.#options.store?.forget(this.lease);
     this.#options.onGone(ending, this.#failure);
   }
 }

@@ -10,31 +10,59 @@ export interface TimeLimits {
   readonly maxDurationMs: number;
 }
 
+/** Its times are by `Clock.elapsed`. */
+export interface SavedTimers extends TimeLimits {
+  readonly startedAt: number;
+  readonly activeAt: number;
+}
+
 /** Holds a running session to its time limits, and says which one it has reached. */
 export class SessionTimers {
   readonly #clock: Clock;
-  readonly #commandLimitMs: number;
+  readonly #limits: Omit<SavedTimers, 'activeAt'>;
   readonly #onHung: () => void;
   readonly #cancelTotalLimit: () => void;
   readonly #idle: IdleTimer;
   readonly #socketCommands: SocketCommandTimer;
 
-  constructor(clock: Clock, limits: TimeLimits, onLimit: (reason: EndReason, detail: string) => void) {
-    const { sessionTimeoutMs, commandTimeoutMs, maxDurationMs } = limits;
+  constructor(
+    clock: Clock,
+    limits: TimeLimits & Partial<SavedTimers>,
+    onLimit: (reason: EndReason, detail: string) => void,
+  ) {
+    const {
+      sessionTimeoutMs,
+      commandTimeoutMs,
+      maxDurationMs,
+      startedAt = clock.elapsed(),
+      activeAt,
+    } = limits;
     const reached = (reason: EndReason, limitMs: number) => () => onLimit(reason, `${limitMs / 1000} s`);
     this.#clock = clock;
-    this.#commandLimitMs = commandTimeoutMs;
+    this.#limits = { sessionTimeoutMs, commandTimeoutMs, maxDurationMs, startedAt };
     this.#onHung = reached('command-timeout', commandTimeoutMs);
-    this.#cancelTotalLimit = clock.after(maxDurationMs, reached('max-duration', maxDurationMs));
-    this.#idle = new IdleTimer(clock, sessionTimeoutMs, reached('idle-timeout', sessionTimeoutMs));
+    this.#cancelTotalLimit = clock.after(
+      Math.max(0, maxDurationMs - (clock.elapsed() - startedAt)),
+      reached('max-duration', maxDurationMs),
+    );
+    this.#idle = new IdleTimer(clock, sessionTimeoutMs, reached('idle-timeout', sessionTimeoutMs), activeAt);
     this.#socketCommands = new SocketCommandTimer(clock, this.#idle, commandTimeoutMs, this.#onHung);
+  }
+
+  /** Whether a command is in flight. */
+  get isBusy(): boolean {
+    return this.#idle.isBusy;
+  }
+
+  save(): SavedTimers {
+    return { ...this.#limits, activeAt: this.#idle.activeAt };
   }
 
   /** Call the result when the reply has been read, or cannot come any more. */
   beginCommand(): () => void {
     this.#idle.beginWork();
     this.#socketCommands.noteCommand();
-    const cancelLimit = this.#clock.after(this.#commandLimitMs, this.#onHung);
+    const cancelLimit = this.#clock.after(this.#limits.commandTimeoutMs, this.#onHung);
     return () => {
       cancelLimit();
       this.#idle.endWork();

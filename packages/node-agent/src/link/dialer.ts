@@ -52,10 +52,24 @@ export class Dialer {
     return this.#gatewayId;
   }
 
+  get takesHandOver(): boolean {
+    return this.#link?.takesHandOver !== false;
+  }
+
+  /** Dials no more, and resolves when the gateway will send no more commands. */
+  async announceHandOver(limitMs: number): Promise<void> {
+    this.#stopDialling();
+    await this.#link?.announceHandOver(limitMs);
+  }
+
   async close(): Promise<void> {
+    this.#stopDialling();
+    await this.#link?.close();
+  }
+
+  #stopDialling(): void {
     this.#closed.abort();
     this.#cancelRedial?.();
-    await this.#link?.close();
   }
 
   #dial(): void {

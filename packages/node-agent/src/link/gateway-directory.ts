@@ -41,6 +41,17 @@ export class GatewayDirectory {
     return [...this.#dialers.values()].some(({ gatewayId }) => gatewayId !== undefined);
   }
 
+  /** The address of a linked gateway whose release knows no take-over. */
+  get addressOfOldGateway(): string | undefined {
+    return [...this.#dialers].find(([, { takesHandOver }]) => !takesHandOver)?.[0];
+  }
+
+  /** Resolves when no gateway will send another command. They hold those for the node's next process. */
+  async announceHandOver(limitMs: number): Promise<void> {
+    this.#closed = true;
+    await Promise.all(Array.from(this.#dialers.values(), (dialer) => dialer.announceHandOver(limitMs)));
+  }
+
   async close(): Promise<void> {
     this.#closed = true;
     this.#cancelResolve?.();

@@ -64,6 +64,8 @@ export class GatewayLink {
   #unsubscribe: (() => void) | undefined;
   #stopEvidence: (() => void) | undefined;
   #hangUpCause: string | undefined;
+  #takesHandOver = true;
+  #onHandOverReady: (() => void) | undefined;
 
   constructor(options: LinkOptions) {
     this.#options = options;
@@ -92,6 +94,23 @@ export class GatewayLink {
     );
   }
 
+  /** False if its gateway is of a release that would end the sessions. */
+  get takesHandOver(): boolean {
+    return this.#takesHandOver;
+  }
+
+  /** Resolves when the gateway will send no more commands. */
+  async announceHandOver(limitMs: number): Promise<void> {
+    if (!this.#exchanges) return this.#hangUp('closed');
+    this.#writer.write({
+      body: { $case: 'report', value: { body: { $case: 'handOver', value: { limitMs } } } },
+    });
+    const ready = new Promise<void>((resolve) => {
+      this.#onHandOverReady = resolve;
+    });
+    await Promise.race([ready, this.ended]);
+  }
+
   /** Lets replies and last reports reach the gateway first. */
   async close(): Promise<void> {
     if (!this.#exchanges) this.#hangUp('closed');
@@ -114,6 +133,7 @@ export class GatewayLink {
     else if (body?.$case === 'confirm') node.confirm(body.value);
     else if (body?.$case === 'startedElsewhere') node.startedElsewhere(body.value);
     else if (body?.$case === 'drain') void node.drain();
+    else if (body?.$case === 'handOverReady') this.#onHandOverReady?.();
     else if (body?.$case === 'peers') onPeers(body.value.peers);
     else if (body?.$case === 'welcome') this.#introduce(body.value);
   }
@@ -126,6 +146,7 @@ export class GatewayLink {
       return;
     }
     const { linkToken, evidence } = welcome;
+    this.#takesHandOver = welcome.takesHandOver === true;
     const metadata = linkMetadata(this.#options.security);
     this.#stopEvidence =
       evidence && node.sendEvidenceTo(evidenceSink(this.#client, metadata, linkToken, evidence));

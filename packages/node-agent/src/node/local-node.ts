@@ -18,11 +18,15 @@ import { LeasedSessions } from '../leases/leased-sessions.js';
 import { type EndedLease, RecentEndings } from '../leases/recent-endings.js';
 import type { TimeLimits } from '../leases/session-timers.js';
 import { refusal, stoppedFailure } from '../leases/start-failures.js';
-import type { SlotPool } from '../sessions/session-factory.js';
+import type { SessionRequest, SlotPool } from '../sessions/session-factory.js';
+import type { LeaseStore, Saved } from '../take-over/saved.js';
 import { CommandDispatcher } from './command-dispatcher.js';
 import { Health } from './health.js';
 import { NodeReports } from './node-reports.js';
 import { Quarantine } from './quarantine.js';
+import { takeOver } from './take-over.js';
+
+const QUIET_POLL_MS = 5;
 
 export interface LocalNodeOptions extends TimeLimits {
   readonly identity: Pick<NodeDescription, 'nodeId' | 'incarnation' | 'uri' | 'version' | 'os'>;
@@ -34,6 +38,9 @@ export interface LocalNodeOptions extends TimeLimits {
   readonly failureThreshold?: number;
   /** Where its pools' sessions post their evidence. */
   readonly evidence?: EvidenceOutbox;
+  /** Where its sessions are saved for the next process, and those that the last one has saved there. */
+  readonly store?: LeaseStore;
+  readonly inherited?: ReadonlyMap<string, Saved>;
   readonly clock: Clock;
   readonly logger: Logger;
 }
@@ -55,6 +62,7 @@ export class LocalNode {
   readonly #quarantine: Quarantine;
   #startsLeft: number;
   #isDraining = false;
+  #isHandedOver = false;
   #onDrained: () => void = () => {};
 
   constructor(options: LocalNodeOptions) {
@@ -84,6 +92,7 @@ export class LocalNode {
     this.drained = new Promise<void>((resolve) => {
       this.#onDrained = resolve;
     }).then(() => this.#reports.farewell());
+    if (options.inherited?.size) this.#takeOver(options.inherited);
   }
 
   get sessions(): Pick<LeasedSessions, 'inSlot' | 'ofSession'> {
@@ -112,6 +121,7 @@ export class LocalNode {
 
   /** Why the slot cannot take a session now. */
   whyUnavailable(slot: number): string | undefined {
+    if (this.#isHandedOver) return 'The node is being handed over';
     return this.#isDraining ? 'The node is draining' : this.#sessions.whyUnavailable(slot, this.#startsLeft);
   }
 
@@ -123,27 +133,10 @@ export class LocalNode {
     if (ended) return { body: { $case: 'failed', value: ended.failure ?? stoppedFailure(ended.ending) } };
 
     // What a slot can serve is for the gateway's matcher to say.
-    const factory = this.slots[slot]?.factory;
-    if (!factory) return this.#refuse(lease, `There is no slot ${slot}`);
-    const unavailable = this.whyUnavailable(slot);
+    const unavailable = this.slots[slot] ? this.whyUnavailable(slot) : `There is no slot ${slot}`;
     if (unavailable) return this.#refuse(lease, unavailable);
 
-    const leased: LeasedSession = new LeasedSession(
-      {
-        lease,
-        slot,
-        factory,
-        limits: this.#options,
-        clock: this.#options.clock,
-        slotFree: this.#sessions.whenFree(slot),
-        onStarted: ({ id }) => this.#onStarted(leased, id),
-        onLaunchFailed: (message) => this.#quarantine.onFailed(lease, capabilities, message),
-        onGone: (ending, failure) =>
-          this.#release(leased, { lease, ending, failure, sessionId: leased.session?.id }),
-      },
-      { capabilities, ...rest },
-    );
-    this.#sessions.add(leased);
+    const leased = this.#lease(lease, slot, { capabilities, ...rest });
     // Gateways hear of it before the browser starts.
     if (leased.asOwnSession()) this.#reportStatus();
     return leased.outcome;
@@ -190,12 +183,74 @@ export class LocalNode {
     for (const leased of this.#sessions.all()) void leased.end('killed', 'its node was stopped');
   }
 
+  /** Resolves when no session is starting, ending or in a command, or else when `isLate` says so. */
+  async untilQuiet(isLate: () => boolean): Promise<void> {
+    while (this.#sessions.all().some(({ isBusy }) => isBusy) && !isLate())
+      await new Promise<void>((resolve) => this.#options.clock.after(QUIET_POLL_MS, resolve));
+  }
+
+  /** Leaves its sessions to the next process, and starts no more. Resolves with how many it has left. */
+  async handOver(): Promise<number> {
+    this.#isHandedOver = true;
+    this.#quarantine.close();
+    const left = await Promise.all(this.#sessions.all().map((leased) => leased.handOver()));
+    return left.filter(Boolean).length;
+  }
+
+  #takeOver(inherited: ReadonlyMap<string, Saved>): void {
+    const { store, clock, logger } = this.#options;
+    this.description.takeOver = takeOver(inherited, {
+      slots: this.slots,
+      maxSessions: this.description.maxSessions,
+      clock,
+      resume: (lease, slot, saved) => this.#lease(lease, slot, { saved }),
+      discard: (lease, ending) => {
+        logger.info(
+          { lease, reason: ending.reason, detail: ending.detail || undefined },
+          'Session not taken over',
+        );
+        this.#endings.add({ lease, ending });
+        void store?.discard(lease);
+      },
+    });
+  }
+
+  #lease(lease: string, slot: number, origin: SessionRequest | { readonly saved: Saved }): LeasedSession {
+    const { store, clock, logger } = this.#options;
+    const { factory, stereotype } = this.slots[slot] as SlotPool;
+    const leased: LeasedSession = new LeasedSession(
+      {
+        lease,
+        slot,
+        factory,
+        stereotype,
+        store,
+        clock,
+        limits: this.#options,
+        slotFree: this.#sessions.whenFree(slot),
+        onStarted: ({ id: sessionId }) => {
+          logger.info(
+            { lease, sessionId, slot },
+            'saved' in origin ? 'Browser taken over' : 'Browser started',
+          );
+          this.#onStarted(leased, sessionId);
+        },
+        onLaunchFailed: (message) =>
+          this.#quarantine.onFailed(lease, 'saved' in origin ? {} : origin.capabilities, message),
+        onGone: (ending, failure) =>
+          this.#release(leased, { lease, ending, failure, sessionId: leased.session?.id }),
+      },
+      origin,
+    );
+    this.#sessions.add(leased);
+    return leased;
+  }
+
   #onStarted(leased: LeasedSession, sessionId: string): void {
     this.#sessions.setSessionId(leased, sessionId);
-    this.#options.logger.info({ lease: leased.lease, sessionId, slot: leased.slot }, 'Browser started');
     if (leased.asOwnSession()) this.#reportStatus();
     this.#quarantine.onStarted();
-    if (--this.#startsLeft === 0) void this.drain();
+    if (--this.#startsLeft <= 0) void this.drain();
   }
 
   #refuse(lease: string, message: string): StartOutcome {

@@ -10,9 +10,9 @@ import {
 import { startWithDiagnosis } from '../client-options/diagnose-start.js';
 import { type SanitizeOptions, sanitizeOptions } from '../client-options/sanitize-options.js';
 import { DriverSetupError } from '../discovery/find-programs.js';
-import { type EvidenceOptions, startObserved } from '../evidence/start-observed.js';
+import { type EvidenceOptions, resumeObserved, startObserved } from '../evidence/start-observed.js';
 import { GridSession, type GridSessionOptions } from '../grid-commands/grid-session.js';
-import { JsonWireSession } from '../json-wire/json-wire-session.js';
+import { isOfJsonWire, JsonWireSession } from '../json-wire/json-wire-session.js';
 import type { SlotPool } from '../sessions/session-factory.js';
 import { ADDRESS_CAPABILITIES } from '../websockets/socket-targets.js';
 
@@ -26,6 +26,7 @@ export interface GridFeatureOptions extends GridSessionOptions, SanitizeOptions 
 /** Gives a pool what every pool of a grid has, whatever its browsers: a check of requests, an observer, and `GridSession`. */
 export function withGridFeatures(pool: SlotPool, options: GridFeatureOptions): SlotPool {
   const stereotype = options.labelledOnly ? labelledOnly(pool) : pool.stereotype;
+  const sessionOptions = { ...options, isLocal: pool.factory.hasSessionFolder };
   return {
     ...pool,
     stereotype,
@@ -40,11 +41,14 @@ export function withGridFeatures(pool: SlotPool, options: GridFeatureOptions): S
         const observed = await startObserved(pool, capabilities, options.evidence, (wanted) =>
           startWithDiagnosis(pool, { ...request, capabilities: wanted }),
         );
-        return new Session(
-          observed,
-          { ...options, isLocal: pool.factory.hasSessionFolder },
-          request.onActivity,
-        );
+        return new Session(observed, sessionOptions, request);
+      },
+      canResume: (saved) => pool.factory.canResume?.(saved) === true,
+      resume(resumption, listener) {
+        const resumed = pool.factory.resume?.(resumption, listener);
+        if (!resumed) throw new Error(`${pool.name} cannot take a session over`);
+        const Session = isOfJsonWire(resumption.saved) ? JsonWireSession : GridSession;
+        return new Session(resumeObserved(resumed, resumption, options.evidence), sessionOptions, listener);
       },
     },
   };

@@ -11,17 +11,19 @@ import {
 import type { Logger } from 'pino';
 import type { Launcher } from '../launchers/launcher.js';
 import type { LocalLauncher } from '../launchers/local/local-launcher.js';
-import { claimProfileAndPort } from '../launchers/local/profile-and-port.js';
-import { KeptBrowser } from '../launchers/reuse/kept-browser.js';
-import type { EndpointSession, ProxiedSession } from '../sessions/endpoint-session.js';
+import { claimProfileAndPort, holdAgain } from '../launchers/local/profile-and-port.js';
+import { isInKeptBrowser, KeptBrowser } from '../launchers/reuse/kept-browser.js';
+import { EndpointSession, type ProxiedSession } from '../sessions/endpoint-session.js';
 import type { CreateSessionRequest, SessionFactory } from '../sessions/session-factory.js';
 import { startSession } from '../sessions/start-session.js';
+import { type Resumption, type Saved, savedPart } from '../take-over/saved.js';
 import type { LaunchPacer } from './launch-pacer.js';
 import { type LaunchPlanOptions, planLaunch } from './launch-plan.js';
 import type { PrewarmedBrowsers } from './prewarmed-browsers.js';
 
 /** So that starting the next spare driver does not hold up a session's answer. */
 const SPARE_DELAY_MS = 20;
+const CLAIM = savedPart<{ readonly held: readonly string[]; readonly isRepeatable: boolean }>('claim');
 
 export interface LocalSessionFactoryOptions extends LaunchPlanOptions {
   readonly launcher: LocalLauncher;
@@ -65,8 +67,16 @@ export class LocalSessionFactory implements SessionFactory {
     });
     const told = withLaunchRemarks(withNotes(wanted, claim.notes), [...plan.remarks, ...session.remarks]);
     for (const note of notesOf(told)) logger.warn({ sessionId: session.id }, redactText(note));
+    const proxied = session.withCapabilities(
+      clientCapabilities(driver.stereotype, told, session.capabilities),
+    );
+    const claimed = CLAIM.of({ held: claim.held, isRepeatable: claim.isRepeatable });
     return {
-      ...session.withCapabilities(clientCapabilities(driver.stereotype, told, session.capabilities)),
+      ...proxied,
+      save: () => {
+        const saved = proxied.save?.();
+        return saved && { ...saved, ...claimed };
+      },
       isSelfContained: claim.isRepeatable,
       stop: () => {
         const stopped = session.stop().then(() => {
@@ -76,6 +86,30 @@ export class LocalSessionFactory implements SessionFactory {
         });
         if (plan.reuses) prewarmedBrowsers.expectRelease(key, stopped);
         return stopped;
+      },
+    };
+  }
+
+  canResume(saved: Saved): boolean {
+    return this.#options.launcher.canResume(saved);
+  }
+
+  resume({ saved }: Resumption): ProxiedSession {
+    const { driver, launcher, prewarmedBrowsers, logger } = this.#options;
+    const session = EndpointSession.resume(
+      isInKeptBrowser(saved) ? new KeptBrowser(launcher, driver.kind.optionsKey ?? '', logger) : launcher,
+      saved,
+    );
+    const { held = [], isRepeatable } = CLAIM.in(saved) ?? {};
+    const release = holdAgain(held);
+    prewarmedBrowsers.adopt();
+    return {
+      ...session,
+      isSelfContained: isRepeatable,
+      stop: async () => {
+        await session.stop();
+        release();
+        prewarmedBrowsers.release();
       },
     };
   }

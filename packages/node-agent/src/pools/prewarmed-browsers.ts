@@ -77,6 +77,11 @@ export class PrewarmedBrowsers<Browser extends PrewarmedBrowser> {
     }
   }
 
+  /** Counts the browser of a session that is taken over. Call `release` once it is gone. */
+  adopt(): void {
+    this.#inUse++;
+  }
+
   /** `kept` makes a browser that its session has left running ready for the next. */
   release(kept?: LaunchSpec<Browser>): void {
     this.#inUse--;

@@ -1,6 +1,7 @@
 import { type Capabilities, slotMatches } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { RelayLauncher, type RelayOptions } from '../launchers/relay-launcher.js';
+import { EndpointSession } from '../sessions/endpoint-session.js';
 import type { SlotPool } from '../sessions/session-factory.js';
 import { startExternalSession } from './external-session.js';
 
@@ -22,6 +23,8 @@ export function relayPools(options: RelayPoolOptions, logger: Logger): SlotPool[
     factory: {
       isSupporting: (capabilities) => slotMatches(stereotype, capabilities),
       create: (request) => startExternalSession(launcher, { ...request, stereotype, onLeftStarting }),
+      canResume: (saved) => launcher.canResume(saved),
+      resume: ({ saved }) => EndpointSession.resume(launcher, saved),
     },
     // They share one endpoint, so the first speaks for all.
     checkHealth: index === 0 && options.statusEndpoint ? () => launcher.checkHealth() : undefined,

@@ -1,4 +1,4 @@
-import { closeSync, openSync, readdirSync, readSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 /** Reading this many takes about a millisecond, for which commands wait. */
@@ -13,6 +13,30 @@ export interface ProcessEntry {
   readonly startTicks: number;
 }
 
+/** One process for as long as its machine runs, although its pid may be given to another. */
+export type ProcessIdentity = Pick<ProcessEntry, 'pid' | 'startTicks'>;
+
+/** Nothing if it is not running, or this is not Linux. */
+export function identify(pid: number | undefined): ProcessIdentity | undefined {
+  const entry = pid === undefined ? undefined : readProcess(pid);
+  return entry && { pid: entry.pid, startTicks: entry.startTicks };
+}
+
+export const isRunning = (identity: ProcessIdentity | undefined) =>
+  identity?.startTicks !== undefined && readProcess(identity.pid)?.startTicks === identity.startTicks;
+
+/** As the process was started. Empty if it is gone, or another user's. */
+export function environmentOf(pid: number): Map<string, string> {
+  try {
+    const variables = readFileSync(`/proc/${pid}/environ`, 'utf8').split('\0');
+    return new Map(
+      variables.map((text) => [text.slice(0, text.indexOf('=')), text.slice(text.indexOf('=') + 1)]),
+    );
+  } catch {
+    return new Map();
+  }
+}
+
 /** The live processes, on Linux. */
 export async function listProcesses(): Promise<ProcessEntry[]> {
   const entries: ProcessEntry[] = [];
@@ -25,7 +49,7 @@ export async function listProcesses(): Promise<ProcessEntry[]> {
 }
 
 /** Synchronous, since the file is in memory, and the thread pool would cost ten times as much as the read. */
-export function readProcess(pid: number): ProcessEntry | undefined {
+function readProcess(pid: number): ProcessEntry | undefined {
   let file: number | undefined;
   try {
     file = openSync(`/proc/${pid}/stat`, 'r');

@@ -3,7 +3,7 @@ import { readFile, readlink } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { listProcesses, type ProcessEntry } from './process-list.js';
+import { environmentOf, listProcesses, type ProcessEntry } from './process-list.js';
 import type { RootProcess } from './root-process.js';
 import { killWindowsTree } from './windows-tree.js';
 
@@ -63,6 +63,17 @@ async function findMembers({ dir, rootProcess }: ProcessTree, sessions: Set<numb
     if (strays.length === 0) return [...members];
     for (const { session } of strays) sessions.add(session);
   }
+}
+
+/** The folders of the sessions whose drivers have all of these variables, on Linux. */
+export async function findSessionDirs(variables: Readonly<Record<string, string>>): Promise<string[]> {
+  const dirs = new Set<string>();
+  for (const { pid } of await listProcesses()) {
+    const env = environmentOf(pid);
+    const dir = env.get(MARK_VARIABLE);
+    if (dir && Object.entries(variables).every(([name, value]) => env.get(name) === value)) dirs.add(dir);
+  }
+  return [...dirs];
 }
 
 const readProc = (pid: number, file: string) => readFile(`/proc/${pid}/${file}`, 'utf8').catch(() => '');

@@ -4,10 +4,11 @@ import { appendFile, mkdir, readdir, readFile, rm, writeFile } from 'node:fs/pro
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { messageOf } from '@wdgrid/webdriver';
-import type { Logger } from 'pino';
-import { readProcess } from './process-list.js';
+import { identify, type ProcessIdentity } from './process-list.js';
 import { killTree, MARK_VARIABLE } from './process-tree.js';
 import type { RootProcess } from './root-process.js';
+
+type ErrorLog = { error(message: string): void };
 
 const NAME = /^wdgrid-[\da-f]{12}$/;
 /**
@@ -25,19 +26,19 @@ const fitsSocket = (dir: string) =>
 export class SessionResources {
   readonly dir: string;
   readonly #record: string;
-  readonly #logger: Logger;
+  readonly #logger: ErrorLog;
   #rootProcess: RootProcess | undefined;
   #recording: Promise<unknown> = Promise.resolve();
 
   /** `root` is for a browser that cannot see the machine's temporary folder. */
-  static plan(sessionsDir: string, logger: Logger, root?: string): SessionResources {
+  static plan(sessionsDir: string, logger: ErrorLog, root?: string): SessionResources {
     const name = `wdgrid-${randomBytes(6).toString('hex')}`;
     const usual = join(tmpdir(), name);
     const dir = root === undefined && fitsSocket(usual) ? usual : join(root ?? '/tmp', name);
     return new SessionResources(dir, join(sessionsDir, name), logger);
   }
 
-  static async recorded(record: string, logger: Logger): Promise<SessionResources> {
+  static async recorded(record: string, logger: ErrorLog): Promise<SessionResources> {
     const [dir = '', ...pids] = (await readFile(record, 'utf8')).trimEnd().split('\n');
     const pid = Number(pids.at(-1));
     // A damaged record must not be able to name some other folder for removal.
@@ -47,7 +48,19 @@ export class SessionResources {
     return resources;
   }
 
-  private constructor(dir: string, record: string, logger: Logger) {
+  /** Those of a session that is taken over. Its driver may have died since. */
+  static resumed(
+    sessionsDir: string,
+    logger: ErrorLog,
+    dir: string,
+    driver?: ProcessIdentity,
+  ): SessionResources {
+    const resources = new SessionResources(dir, join(sessionsDir, basename(dir)), logger);
+    resources.#rootProcess = driver;
+    return resources;
+  }
+
+  private constructor(dir: string, record: string, logger: ErrorLog) {
     this.dir = dir;
     this.#record = record;
     this.#logger = logger;
@@ -61,8 +74,8 @@ export class SessionResources {
   }
 
   async create(): Promise<void> {
-    await mkdir(join(this.#record, '..'), { recursive: true });
-    await writeFile(this.#record, `${this.dir}\n`);
+    await mkdir(join(this.#record, '..'), { recursive: true, mode: 0o700 });
+    await writeFile(this.#record, `${this.dir}\n`, { mode: 0o600 });
     await mkdir(dirname(this.dir), { recursive: true, mode: 0o700 });
     await mkdir(this.dir, { mode: 0o700 });
   }
@@ -72,7 +85,7 @@ export class SessionResources {
     if (pid === undefined) return;
     const life: RootProcess['life'] = { from: Date.now() };
     driver.once('exit', () => Object.assign(life, { to: Date.now() }));
-    this.#rootProcess = { pid, life, startTicks: readProcess(pid)?.startTicks };
+    this.#rootProcess = { pid, life, startTicks: identify(pid)?.startTicks };
     this.#recording = this.#recording.then(() => appendFile(this.#record, `${pid}\n`)).catch(() => {});
   }
 
@@ -93,9 +106,24 @@ export class SessionResources {
   }
 }
 
-/** Removes the processes and files of every session that is recorded in the folder. */
-export async function sweepSessions(sessionsDir: string, logger: Logger): Promise<void> {
+export const isSessionDir = (dir: string) => NAME.test(basename(dir));
+export const sessionsDirIn = (nodeDir: string) => join(nodeDir, 'sessions');
+
+/** Those of every session that is recorded in the folder. */
+export async function recordedResources(sessionsDir: string, logger: ErrorLog): Promise<SessionResources[]> {
   const names = (await readdir(sessionsDir).catch(() => [])).filter((name) => NAME.test(name));
-  for (const name of names) await (await SessionResources.recorded(join(sessionsDir, name), logger)).remove();
-  if (names.length > 0) logger.warn(`Removed what ${names.length} session(s) of an earlier run left behind`);
+  // A record may go while the others are read.
+  const all = names.map((name) => SessionResources.recorded(join(sessionsDir, name), logger).catch(() => []));
+  return (await Promise.all(all)).flat();
+}
+
+/** Removes the processes and files of every session that is recorded in the folder, and resolves with how many it was. */
+export async function sweepSessions(
+  sessionsDir: string,
+  logger: ErrorLog,
+  isSpared = (_: SessionResources) => false,
+): Promise<number> {
+  const unwanted = (await recordedResources(sessionsDir, logger)).filter((resources) => !isSpared(resources));
+  for (const resources of unwanted) await resources.remove();
+  return unwanted.length;
 }

@@ -9,6 +9,7 @@ import {
   textOf,
   WebDriverError,
 } from '@wdgrid/webdriver';
+import { type Resumption, type Saved, savedPart } from '../take-over/saved.js';
 import type { Screencast, ScreencastOptions } from './screencast.js';
 import type { VideoRecorder } from './video-recorder.js';
 
@@ -19,11 +20,14 @@ const MAX_WATCHERS = 32;
 const [LAST_FRAME_MS, ONLY_FRAME_MS] = [500, 3_000];
 const DELIVERY_LIMIT_MS = 1_000;
 
+const SCREEN = savedPart<{ readonly window: string | undefined }>('screen');
+
 export const isWatching = ({ method, path }: HttpRequest) =>
   method === 'GET' && path.endsWith(SCREEN_COMMAND) && commandPath(path) === SCREEN_COMMAND;
 
 export interface SessionScreenOptions {
   readonly frameRate: number;
+  readonly resumption?: Resumption | undefined;
   /** Absent unless the session is recorded. */
   readonly recorder: VideoRecorder | undefined;
   /** Absent if the browser offers no way in. */
@@ -43,8 +47,9 @@ export class SessionScreen {
 
   constructor(options: SessionScreenOptions) {
     this.#options = options;
+    this.#window = SCREEN.in(options.resumption?.saved ?? {})?.window;
     if (!options.open) options.recorder?.end('the browser offers neither CDP nor BiDi');
-    else if (options.recorder) this.#connect();
+    else if (options.recorder?.hasEnded === false) this.#connect();
   }
 
   /** Follows the test from window to window. */
@@ -101,6 +106,18 @@ export class SessionScreen {
   async delivered(): Promise<void> {
     const delivery = this.#options.recorder?.delivered();
     if (delivery) await within(systemClock, DELIVERY_LIMIT_MS, delivery);
+  }
+
+  save(): Saved {
+    return { ...SCREEN.of({ window: this.#window }), ...this.#options.recorder?.save() };
+  }
+
+  /** For a session that goes on. Call `save` first. */
+  leave(): Promise<void> {
+    this.#finished ??= Promise.resolve();
+    this.#options.recorder?.end();
+    this.#disconnect();
+    return this.delivered();
   }
 
   async #nextFrame(): Promise<void> {

@@ -1,4 +1,6 @@
 import { type EvidenceBatch, MAX_ARTIFACT_BYTES, type PageEvent } from '@wdgrid/proto';
+import { gapOf } from '../take-over/gap.js';
+import { type Resumption, type Saved, savedPart } from '../take-over/saved.js';
 
 /** As much is lost if the agent is killed. */
 const SEND_AFTER_MS = 1_000;
@@ -9,7 +11,12 @@ const MAX_BYTES = 512 * 2 ** 20;
 /** A story reads the last 50,000 events of a session's pages, and these are among them. */
 const MAX_CHUNKS = 10_000;
 
+const VIDEO = savedPart<{ readonly chunks: number; readonly bytes: number; readonly hasEnded: boolean }>(
+  'video',
+);
+
 export interface VideoRecorderOptions {
+  readonly resumption?: Resumption | undefined;
   readonly sessionId: string;
   readonly failuresOnly: boolean;
   /** Resolves when a gateway has it, or it is dropped. */
@@ -30,6 +37,15 @@ export class VideoRecorder {
 
   constructor(options: VideoRecorderOptions) {
     this.#options = options;
+    const { resumption } = options;
+    const saved = resumption && VIDEO.in(resumption.saved);
+    if (!saved) return;
+    ({ chunks: this.#chunks, bytes: this.#bytes, hasEnded: this.#hasEnded } = saved);
+    if (!saved.hasEnded) this.#post({ time: Date.now(), ...gapOf(resumption, 'the video stands still') }, []);
+  }
+
+  save(): Saved {
+    return VIDEO.of({ chunks: this.#chunks, bytes: this.#bytes, hasEnded: this.#hasEnded });
   }
 
   get hasFrames(): boolean {
@@ -82,7 +98,9 @@ export class VideoRecorder {
     const [frames, time] = [this.#frames, this.#frames[0]?.time];
     [this.#frames, this.#timer] = [[], undefined];
     if (time === undefined) return;
-    const [name, content] = [`video-${++this.#chunks}.mjpeg`, Buffer.concat(frames.map(({ jpeg }) => jpeg))];
+    // A killed process may have sent more than it had saved, so each numbers its chunks in a range of its own.
+    const number = ++this.#chunks + (this.#options.resumption?.count ?? 0) * 10 * MAX_CHUNKS;
+    const [name, content] = [`video-${number}.mjpeg`, Buffer.concat(frames.map(({ jpeg }) => jpeg))];
     const chunk = {
       file: { name, bytes: content.length },
       frames: frames.map((frame) => ({ ms: Math.max(0, frame.time - time), bytes: frame.jpeg.length })),

@@ -1,12 +1,16 @@
 import { setMaxListeners } from 'node:events';
 import { CUT_OFF_ATTRIBUTE, type HttpHandler, type HttpRequest, type HttpResponse } from '@wdgrid/http';
-import { type Capabilities, isQuit, redactText, valueIn } from '@wdgrid/webdriver';
+import { type Capabilities, isQuit, messageOf, redactText, valueIn } from '@wdgrid/webdriver';
 import { checkReply } from '../endpoint/check-reply.js';
 import type { GrantedSession, ProxyFor } from '../endpoint/endpoint.js';
-import type { LaunchedDriver, Launcher } from '../launchers/launcher.js';
+import type { LaunchedDriver, Launcher, ResumingLauncher } from '../launchers/launcher.js';
+import { type Saved, savedPart } from '../take-over/saved.js';
 import type { ActiveSession } from './session-factory.js';
 
 const ALIVE_LIMIT_MS = 2_000;
+const ANSWER_LIMIT_MS = 10_000;
+const SESSION = savedPart<GrantedSession & { readonly startedAt: number }>('session');
+const LEFT = new Error('The node was handed over');
 const STOPPED = new Error('The session was stopped');
 const MAY_BE_INTERCEPTED = /\/file/;
 
@@ -25,7 +29,7 @@ export class EndpointSession implements ProxiedSession {
   readonly capabilities: Capabilities;
   readonly driver: URL;
   readonly proxyFor: ProxyFor | undefined;
-  readonly startTime = new Date();
+  readonly startTime: Date;
   readonly crashed: Promise<string>;
   readonly remarks: readonly string[];
   readonly #launched: LaunchedDriver;
@@ -40,7 +44,28 @@ export class EndpointSession implements ProxiedSession {
   /** The client's own quit, once it is on its way. */
   #quit: Promise<unknown> | undefined;
 
-  constructor({ id, capabilities }: GrantedSession, launched: LaunchedDriver, quitLimitMs: number) {
+  /** Goes on with the session that `withCapabilities` has saved. It crashes if its driver turns out not to answer. */
+  static resume(launcher: ResumingLauncher, saved: Saved): ProxiedSession {
+    const granted = SESSION.in(saved);
+    if (!granted) throw new Error('it was not saved whole');
+    const launched = launcher.resume(saved);
+    const session = new EndpointSession(granted, launched, launcher.quitLimitMs, new Date(granted.startedAt));
+    // Any reply will do. geckodriver would not answer `/status` while a command of the last process still runs.
+    launched.endpoint
+      .ask('GET', '/', ANSWER_LIMIT_MS)
+      .catch((error: unknown) =>
+        session.#onCrash(`the driver did not answer after a take-over: ${messageOf(error)}`),
+      );
+    return session.withCapabilities(granted.capabilities);
+  }
+
+  constructor(
+    { id, capabilities }: GrantedSession,
+    launched: LaunchedDriver,
+    quitLimitMs: number,
+    startTime = new Date(),
+  ) {
+    this.startTime = startTime;
     const send: HttpHandler = (request) =>
       launched.endpoint.execute(request.setAttribute(CUT_OFF_ATTRIBUTE, this.#stopped.signal));
     this.#launched = launched;
@@ -90,6 +115,7 @@ export class EndpointSession implements ProxiedSession {
   /** The same session, with what its client is told in place of what the driver granted. */
   withCapabilities(capabilities: Capabilities): ProxiedSession {
     const { id, startTime, driver, proxyFor, crashed } = this;
+    const own = SESSION.of({ id, capabilities, startedAt: startTime.getTime() });
     return {
       id,
       capabilities,
@@ -100,6 +126,14 @@ export class EndpointSession implements ProxiedSession {
       execute: (request) => this.execute(request),
       onSocket: this.#launched.onSocket,
       stop: () => this.stop(),
+      save: () => {
+        const saved = this.#launched.save?.(id);
+        return saved && { ...saved, ...own };
+      },
+      leave: async () => {
+        this.#stopped.abort(LEFT);
+        await this.#launched.leave?.();
+      },
     };
   }
 

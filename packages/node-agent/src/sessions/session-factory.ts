@@ -1,6 +1,7 @@
 import type { HttpRequest, HttpResponse } from '@wdgrid/http';
 import type { Capabilities } from '@wdgrid/webdriver';
 import type { NewSessionRequest } from '../endpoint/endpoint.js';
+import type { Resumption, Saved } from '../take-over/saved.js';
 
 /** What a client asks of a slot. */
 export interface SessionRequest extends NewSessionRequest {
@@ -10,11 +11,17 @@ export interface SessionRequest extends NewSessionRequest {
   readonly clientIsLocal?: boolean | undefined;
 }
 
-export interface CreateSessionRequest extends SessionRequest {
-  /** Fires when nobody wants the session any more. */
-  readonly signal: AbortSignal;
+/** What a session tells its node. */
+export interface SessionListener {
   /** Keeps the session from going idle, for work that is not a command. */
   onActivity(): void;
+  /** Has the session saved now, for a change that must not be lost. */
+  onChange(): void;
+}
+
+export interface CreateSessionRequest extends SessionRequest, SessionListener {
+  /** Fires when nobody wants the session any more. */
+  readonly signal: AbortSignal;
 }
 
 /** A way to get a browser. */
@@ -29,6 +36,11 @@ export interface SessionFactory {
    * driver refused these capabilities, so another node would too; any other error is this node's fault.
    */
   create(request: CreateSessionRequest): Promise<ActiveSession>;
+
+  /** Whether it can go on with a session that an earlier process has saved. */
+  canResume?(saved: Saved): boolean;
+  /** Does so. Throws if the session's driver is gone, and then has touched nothing. */
+  resume?(resumption: Resumption, listener: SessionListener): ActiveSession;
 }
 
 /** Opens the message of a failed start that is known to be the node's fault. */
@@ -51,6 +63,11 @@ export interface ActiveSession {
 
   /** Resolves, within a bounded time, when no process or file of the session remains. Never rejects. */
   stop(): Promise<void>;
+
+  /** What a later process needs to go on with it. Nothing if none can. */
+  save?(): Saved | undefined;
+  /** In place of `stop`: lets go of the browser, which runs on. Resolves within a bounded time, and never rejects. */
+  leave?(): Promise<void>;
 }
 
 /** `count` slots that offer the same thing. */

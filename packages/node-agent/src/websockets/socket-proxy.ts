@@ -35,7 +35,7 @@ export interface SocketProxyOptions {
 /** One session's WebSockets. Messages pass as bytes, so they may be of any size. */
 export class SocketProxy {
   readonly #options: SocketProxyOptions;
-  readonly #open = new Set<{ close(): void }>();
+  readonly #open = new Set<{ close(close?: Close): void }>();
 
   constructor(options: SocketProxyOptions) {
     this.#options = options;
@@ -66,7 +66,7 @@ export class SocketProxy {
     if (commands) handshake.removeHeader('sec-websocket-extensions');
 
     let relay: FrameRelay | undefined;
-    const connection = { close: () => (relay ? relay.close() : void client.close()) };
+    const connection = { close: (close?: Close) => (relay ? relay.close(close) : void client.close()) };
     const release = () => {
       this.#open.delete(connection);
       content.destroy();
@@ -88,7 +88,7 @@ export class SocketProxy {
         drops: watcher?.hides,
         closeWith: (close) => {
           commands?.close();
-          const isExpected = hasClientClosed || !sent.readable;
+          const isExpected = hasClientClosed || !sent.readable || close?.code === CLOSE_CODES.restart;
           return this.#explain(
             close ?? (hasClientClosed ? AGREED : undefined),
             carriesCommands && !isExpected,
@@ -105,8 +105,9 @@ export class SocketProxy {
     }
   }
 
-  close(): void {
-    for (const connection of this.#open) connection.close();
+  /** Without a close frame, each gets that of the session's ending. */
+  close(close?: Close): void {
+    for (const connection of this.#open) connection.close(close);
   }
 
   #clientFor(url: URL): HttpClient {

@@ -75,6 +75,13 @@ export class HttpPort {
     });
   }
 
+  /** Stops listening, and resolves when the requests in hand have their replies. `close` is still to be called. */
+  closeToNewRequests(limitMs: number): Promise<void> {
+    this.announceClosing();
+    void this.#server?.close({ graceMs: limitMs + SEND_GRACE_MS });
+    return this.answered();
+  }
+
   async close(): Promise<void> {
     await this.#server?.close({ graceMs: this.#routes ? SEND_GRACE_MS : 0 });
     this.#server = undefined;

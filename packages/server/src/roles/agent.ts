@@ -6,8 +6,9 @@ import { guard } from '../guards/guard.js';
 import { openHttp } from '../listeners/open-http.js';
 import { Resources, type Service, type Setup } from '../service.js';
 import { linkSecurityOf } from '../wiring/link-security.js';
-import { forgetNodeId } from '../wiring/node-folder.js';
-import { drainNode, openNode } from '../wiring/open-node.js';
+import { awaitPredecessors, forgetNodeId } from '../wiring/node-folder.js';
+import { openNode } from '../wiring/open-node.js';
+import { stopNode } from '../wiring/stop-node.js';
 
 const OPEN_PATHS = ['/status', '/readyz', '/se/grid/node/status'];
 
@@ -16,8 +17,10 @@ export function runAgent(setup: Setup): Promise<Service> {
   return Resources.during(async (resources) => {
     const { config } = setup;
     const security = await linkSecurityOf(config);
+    await awaitPredecessors(dataDirOf(config), setup.logger);
     const { httpPort, url, access, publicUrls } = await openHttp(config, 'agent', setup.logger, resources);
-    const node = await openNode(setup, url, resources);
+    const opened = await openNode(setup, url, resources);
+    const { node } = opened;
     const { nodeId } = node.description;
     const logger = setup.logger.child({ nodeId });
 
@@ -69,8 +72,14 @@ export function runAgent(setup: Setup): Promise<Service> {
           Promise.race([gateways.linked.then(() => true), failed.catch(() => false)]),
         )) === true,
       running: Promise.race([failed, node.drained]),
-      async stop(force) {
-        await drainNode(node, force, logger);
+      async stop(signals) {
+        await stopNode({ ...setup, logger }, opened, signals, {
+          obstacle: () =>
+            gateways.addressOfOldGateway &&
+            `the gateway at ${gateways.addressOfOldGateway} is of a release that would end its sessions`,
+          closeDoors: (limitMs) =>
+            Promise.all([gateways.announceHandOver(limitMs), httpPort.closeToNewRequests(limitMs)]),
+        });
         await resources.close();
       },
     };

@@ -2,7 +2,7 @@ import { systemClock, within } from '@wdgrid/proto';
 import { openGrpc } from '../listeners/open-grpc.js';
 import { openHttp } from '../listeners/open-http.js';
 import { aborted, Resources, type Service, type Setup } from '../service.js';
-import { awaitHandover, openGrid } from '../wiring/open-grid.js';
+import { awaitLoadBalancer, openGrid } from '../wiring/open-grid.js';
 import { serveGateway } from '../wiring/serve-gateway.js';
 
 /** How long commands and starts in flight may take once the gateway is stopping. */
@@ -29,9 +29,9 @@ export function runGateway(setup: Setup): Promise<Service> {
       url,
       grpcAddress: agentAddress,
       running: grid.running,
-      async stop(force) {
+      async stop({ force }) {
         httpPort.announceClosing();
-        await awaitHandover(config, force);
+        await awaitLoadBalancer(config, force);
         grid.closeQueue();
         gateway.liveFeed.close();
         const finishing = httpPort.answered().then(() => httpPort.close());

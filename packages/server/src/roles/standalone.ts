@@ -1,22 +1,26 @@
 import type { Config } from '@wdgrid/config';
-import { listenHostOf } from '@wdgrid/config';
+import { dataDirOf, listenHostOf } from '@wdgrid/config';
 import { isLoopbackUrl } from '@wdgrid/webdriver';
 import { openGrpc } from '../listeners/open-grpc.js';
 import { openHttp } from '../listeners/open-http.js';
 import { Resources, type Service, type Setup } from '../service.js';
-import { awaitHandover, openGrid } from '../wiring/open-grid.js';
-import { drainNode, openNode } from '../wiring/open-node.js';
+import { awaitPredecessors } from '../wiring/node-folder.js';
+import { awaitLoadBalancer, openGrid } from '../wiring/open-grid.js';
+import { openNode } from '../wiring/open-node.js';
 import { serveGateway } from '../wiring/serve-gateway.js';
+import { stopNode } from '../wiring/stop-node.js';
 
 /** A gateway and one node in this process. It ends when the node has drained. */
 export function runStandalone(setup: Setup): Promise<Service> {
   return Resources.during(async (resources) => {
     const { config, logger } = setup;
+    await awaitPredecessors(dataDirOf(config), logger);
     const http = await openHttp(config, 'standalone', logger, resources);
     const { httpPort, url } = http;
     const grpc = config.grpcPort === undefined ? undefined : await openGrpc(setup, http, resources);
     const grid = await openGrid(setup, { uri: url, agentAddress: '' }, resources);
-    const node = await openNode(setup, url, resources);
+    const opened = await openNode(setup, url, resources);
+    const { node } = opened;
     grid.attach(node);
     await grid.settled();
 
@@ -38,11 +42,16 @@ export function runStandalone(setup: Setup): Promise<Service> {
       url,
       grpcAddress: grpc?.address,
       running: Promise.race([grid.running, node.drained]),
-      async stop(force) {
+      async stop(signals) {
         httpPort.announceClosing();
-        await awaitHandover(config, force);
+        if (!signals.handOver.aborted) await awaitLoadBalancer(config, signals.force);
         grid.closeQueue();
-        await drainNode(node, force, logger);
+        await stopNode(setup, opened, signals, {
+          closeDoors(limitMs) {
+            gateway.liveFeed.close();
+            return httpPort.closeToNewRequests(limitMs);
+          },
+        });
         gateway.liveFeed.close();
         // The last quit has yet to be answered and traced.
         await httpPort.close();

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { readdir, readFile, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { UsageError } from '@wdgrid/config';
 import { type FolderLock, hasCode, tryLockFolder, writeAtomically } from '@wdgrid/engine';
-import { sweepSessions } from '@wdgrid/node-agent';
+import { hasKeeper, sessionsDirIn, sweepFolder, untilHandedOver, waitingUriIn } from '@wdgrid/node-agent';
 import { nextIncarnation } from '@wdgrid/proto';
 import { isJsonObject, messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
@@ -16,31 +16,44 @@ interface NodeIdentity {
 }
 
 export interface NodeFolder extends NodeIdentity {
-  readonly sessionsDir: string;
-  readonly cachesDir: string;
+  readonly dir: string;
   readonly lock: FolderLock;
 }
 
+async function foldersIn(dataDir: string): Promise<string[]> {
+  const root = resolve(dataDir, 'nodes');
+  return (await readdir(root).catch(() => []))
+    .filter((name) => /^\d+$/.test(name))
+    .map((name) => join(root, name));
+}
+
+/** A process that is handing over still has its ports and its locks, so its successor waits for it. */
+export async function awaitPredecessors(dataDir: string, logger: Logger): Promise<void> {
+  for (const dir of await foldersIn(dataDir))
+    await untilHandedOver(dir, (pid) => logger.info(`Waiting for process ${pid} to hand over`));
+}
+
 /**
- * Takes the first folder under `nodes/` that no running agent holds, so that agents can share a data
- * folder and a restarted one becomes the node it was. What killed agents left behind is removed first.
+ * Takes a folder under `nodes/` that no running agent holds, so that agents can share a data folder and a restarted one
+ * becomes the node it was. One whose sessions are waiting comes first, above all if its node had this URI.
  */
-export async function claimNodeFolder(dataDir: string, logger: Logger): Promise<NodeFolder> {
-  const root = join(dataDir, 'nodes');
-  for (let index = 0; index < MAX_NODES_PER_DATA_DIR; index++) {
-    const dir = join(root, String(index));
+export async function claimNodeFolder(dataDir: string, uri: string, logger: Logger): Promise<NodeFolder> {
+  const existing = await foldersIn(dataDir);
+  const candidates = new Set([
+    ...existing.filter((dir) => waitingUriIn(dir) === uri),
+    ...existing.filter((dir) => waitingUriIn(dir) !== undefined),
+    ...Array.from({ length: MAX_NODES_PER_DATA_DIR }, (_, index) => resolve(dataDir, 'nodes', String(index))),
+  ]);
+  for (const dir of candidates) {
+    candidates.delete(dir);
     const lock = await tryLockFolder(dir);
     if (!lock) continue;
     try {
-      const sessionsDir = join(dir, 'sessions');
-      await sweepSessions(sessionsDir, logger);
-      await sweepAbandoned(root, index, logger);
-      return {
-        ...(await renewIdentity(join(dir, 'node.json'))),
-        sessionsDir,
-        cachesDir: join(dir, 'caches'),
-        lock,
-      };
+      await sweepAbandoned(
+        existing.filter((other) => candidates.has(other)),
+        logger,
+      );
+      return { ...(await renewIdentity(join(dir, 'node.json'))), dir, lock };
     } catch (error) {
       await lock.release();
       throw error;
@@ -51,9 +64,8 @@ export async function claimNodeFolder(dataDir: string, logger: Logger): Promise<
 
 /** Has the next start in that node's folder take a new id. Returns whether it will. */
 export async function forgetNodeId(dataDir: string, nodeId: string): Promise<boolean> {
-  const root = join(dataDir, 'nodes');
-  for (const name of await readdir(root).catch(() => [])) {
-    const file = join(root, name, 'node.json');
+  for (const dir of await foldersIn(dataDir)) {
+    const file = join(dir, 'node.json');
     if ((await readIdentity(file).catch(() => undefined))?.nodeId !== nodeId) continue;
     return rm(file).then(
       () => true,
@@ -63,13 +75,12 @@ export async function forgetNodeId(dataDir: string, nodeId: string): Promise<boo
   return false;
 }
 
-/** Folders before `own` are held by running agents. One after it may never be claimed again. */
-async function sweepAbandoned(root: string, own: number, logger: Logger): Promise<void> {
-  for (const name of (await readdir(root)).filter((entry) => Number(entry) > own)) {
-    const sessionsDir = join(root, name, 'sessions');
-    const leftovers = await readdir(sessionsDir).catch(() => []);
-    const lock = leftovers.length > 0 ? await tryLockFolder(join(root, name)) : undefined;
-    if (lock) await sweepSessions(sessionsDir, logger).finally(() => lock.release());
+/** A folder may never be claimed again. Its keeper cleans it, unless that has died too. */
+async function sweepAbandoned(dirs: readonly string[], logger: Logger): Promise<void> {
+  for (const dir of dirs) {
+    const leftovers = await readdir(sessionsDirIn(dir)).catch(() => []);
+    const lock = leftovers.length > 0 && !hasKeeper(dir) ? await tryLockFolder(dir) : undefined;
+    if (lock) await sweepFolder(dir, logger).finally(() => lock.release());
   }
 }
 

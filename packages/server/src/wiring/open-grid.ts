@@ -11,7 +11,7 @@ import { openLog } from './open-log.js';
 const CLUSTER_SHUTDOWN_DELAY = 3;
 
 /** Gives a load balancer the time to see that `/readyz` is false, and send its clients elsewhere. */
-export async function awaitHandover({ shutdownDelay, kafka }: Config, force: AbortSignal): Promise<void> {
+export async function awaitLoadBalancer({ shutdownDelay, kafka }: Config, force: AbortSignal): Promise<void> {
   const seconds = shutdownDelay ?? (kafka.length > 0 ? CLUSTER_SHUTDOWN_DELAY : 0);
   if (seconds > 0) await within(systemClock, seconds * 1000, aborted(force));
 }

@@ -1,36 +1,48 @@
 import { readFile } from 'node:fs/promises';
 import { arch, availableParallelism, release, type } from 'node:os';
+import { join } from 'node:path';
 import type { Config } from '@wdgrid/config';
 import { dataDirOf } from '@wdgrid/config';
 import {
+  Custody,
   createSlotPools,
   EvidenceOutbox,
   type FoundDrivers,
   findDrivers,
   LocalNode,
+  sessionsDirIn,
   watchHealth,
   withGridFeatures,
 } from '@wdgrid/node-agent';
 import { systemClock } from '@wdgrid/proto';
 import { describeBrowser, redactText } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
-import { PAGE_SCRIPT_FILE, VERSION } from '../installation.js';
+import { KEEPER_FILE, PAGE_SCRIPT_FILE, VERSION } from '../installation.js';
 import { blaming } from '../plugins/plugin-calls.js';
 import { pluginPools } from '../plugins/plugin-pools.js';
-import { aborted, type Resources, type Setup } from '../service.js';
+import type { Resources, Setup } from '../service.js';
 import { driverOptionsOf } from './driver-options.js';
 import { claimNodeFolder } from './node-folder.js';
 import { secretsOf } from './secrets.js';
 
-/** Finds this machine's browsers and builds the node that offers them. */
-export async function openNode(setup: Setup, uri: string, resources: Resources): Promise<LocalNode> {
+export interface OpenNode {
+  readonly node: LocalNode;
+  readonly custody: Custody;
+}
+
+/** Finds this machine's browsers, and builds the node that offers them and goes on with its last process's sessions. */
+export async function openNode(setup: Setup, uri: string, resources: Resources): Promise<OpenNode> {
   const { config } = setup;
   const search = driverSearchOf(config);
-  const { nodeId, incarnation, lock, ...folders } = await claimNodeFolder(dataDirOf(config), setup.logger);
+  const { nodeId, incarnation, lock, dir } = await claimNodeFolder(dataDirOf(config), uri, setup.logger);
   resources.add(() => lock.release());
 
   const logger = setup.logger.child({ nodeId });
-  const found = await findDrivers(search);
+  const limitMs = Math.round(config.takeOverTimeout * 1000);
+  const custody = await Custody.take({ dir, uri, script: KEEPER_FILE, limitMs, logger });
+  resources.add(() => custody.close());
+  const found = await findDrivers({ ...search, driverEnv: custody.driverEnv });
+  const folders = { sessionsDir: sessionsDirIn(dir), cachesDir: join(dir, 'caches') };
   const { pools, maxSessions } = await openPools({ ...setup, logger }, found, folders, resources);
   for (const { stereotype, count } of pools) {
     logger.info(`Offering ${describeBrowser(stereotype)} in ${count} ${count === 1 ? 'slot' : 'slots'}`);
@@ -56,12 +68,16 @@ export async function openNode(setup: Setup, uri: string, resources: Resources):
     maxSessions,
     sessionLimit: config.drainAfterSessionCount,
     failureThreshold: config.failureThreshold,
+    store: custody,
+    inherited: custody.inherited,
     clock: systemClock,
     logger,
   });
+  // A start that fails from here on leaves the sessions to the next.
+  resources.add(() => node.handOver());
   for (const pool of pools) pool.open?.();
   resources.add(await watchHealth(node.health, pools, systemClock));
-  return node;
+  return { node, custody };
 }
 
 export function driverSearchOf(config: Config): Parameters<typeof findDrivers>[0] {
@@ -116,15 +132,6 @@ export function timeLimitsOf({ sessionTimeout, commandTimeout, maxDuration }: Co
     sessionTimeoutMs: Math.round(sessionTimeout * 1000),
     maxDurationMs: Math.round(maxDuration * 1000),
   };
-}
-
-/** Resolves when the node has no session left. `force` ends them instead of waiting for them. */
-export function drainNode(node: LocalNode, force: AbortSignal, logger: Logger): Promise<void> {
-  const { length } = node.getStatus().leases;
-  if (length > 0 && !force.aborted)
-    logger.info(`Draining: waiting for ${length} session(s). Signal again to end them`);
-  void aborted(force).then(() => node.endAllSessions());
-  return node.drain();
 }
 
 function maxSessionsOf({ maxSessions, overrideMaxSessions }: Config, logger: Logger): number {

@@ -7,11 +7,15 @@ import type { ManagedNode } from './managed-node.js';
 import { recordEnding, recordStatus } from './reports.js';
 import { StopEnforcer } from './stop-enforcer.js';
 
+const MAX_HAND_OVER_MS = 10 * 60_000;
+
 interface Link<Node> {
   readonly node: Node;
   readonly reference: NodeReference;
   readonly unsubscribe: () => void;
   readonly onReplaced: (() => void) | undefined;
+  /** Set once the node hands over: how long that may take. */
+  handOverMs?: number;
 }
 
 /** This gateway's links to nodes, of which it keeps the log told. */
@@ -30,8 +34,15 @@ export class NodeLinks<Node extends ManagedNode> {
     });
   }
 
+  /** Nothing for a node that is handing over: it still reports, and is sent nothing more. */
   get(nodeId: string): Node | undefined {
-    return this.#links.get(nodeId)?.node;
+    const link = this.#links.get(nodeId);
+    return link?.handOverMs === undefined ? link?.node : undefined;
+  }
+
+  /** How long the node's link may yet last, if it is handing over. */
+  handOverMsOf(nodeId: string): number {
+    return this.#links.get(nodeId)?.handOverMs ?? 0;
   }
 
   onAttach(listener: (nodeId: string) => void): () => void {
@@ -92,6 +103,8 @@ export class NodeLinks<Node extends ManagedNode> {
     if (body?.$case === 'status') this.#onStatus(link, body.value);
     else if (body?.$case === 'ended') recordEnding(this.#journal, link.reference.nodeId, body.value);
     else if (body?.$case === 'farewell') this.#remove(link, 'nodeLeft');
+    else if (body?.$case === 'handOver')
+      link.handOverMs = Math.min(Math.max(0, body.value.limitMs), MAX_HAND_OVER_MS);
   }
 
   #onStatus({ node, reference }: Link<Node>, status: NodeStatus): void {

@@ -1,12 +1,9 @@
 // Turns what a node reports into events.
-import type { NodeStatus, SessionEnding } from '@wdgrid/proto';
+import { boundedAge, type NodeStatus, type SessionEnding } from '@wdgrid/proto';
 import { redactText } from '@wdgrid/webdriver';
 import type { Journal } from '../../journal/journal.js';
 import type { NodeReference } from '../../state/node-rules.js';
 import { isOwnSession } from './adopt-own-sessions.js';
-
-/** Any ending is younger, and a far larger age would be no date. */
-const MAX_AGE_MS = 365 * 86_400_000;
 
 export function recordStatus(journal: Journal, node: NodeReference, status: NodeStatus): void {
   const { draining, fault, healthRevision: revision } = status;
@@ -28,7 +25,7 @@ export function recordEnding(
   if (!session || (session.phase === 'starting' && !isOwnSession(session))) return;
 
   const { requestId, attempt } = session;
-  const ageMs = Math.min(Math.max(0, ending.ageMs), MAX_AGE_MS);
+  const ageMs = boundedAge(ending.ageMs);
   const value = { requestId, attempt, reason: redactText(reason), detail: redactText(detail), ageMs };
   if (session.phase === 'starting') void journal.propose({ $case: 'sessionStopRequested', value });
   void journal.propose({ $case: 'sessionEnded', value });

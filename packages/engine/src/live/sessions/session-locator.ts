@@ -75,23 +75,33 @@ export class SessionLocator<Node extends ManagedNode> {
 
   async #awaitLink(sessionId: string, signal: AbortSignal): Promise<Node> {
     const { nodeId, nodeUri } = this.#placementOf(sessionId);
-    const cleanUps: (() => void)[] = [];
-    await new Promise<void>((resolve) => {
-      const done = () => resolve();
-      signal.addEventListener('abort', done);
-      cleanUps.push(
-        () => signal.removeEventListener('abort', done),
-        afterAwake(this.#clock, this.#nodeTimeoutMs + VERDICT_MARGIN_MS, done),
-        this.#links.onAttach((attached) => attached === nodeId && done()),
-        this.#journal.subscribe(
-          ({ sessions }) => sessions.some(({ after }) => after.sessionId === sessionId) && done(),
-        ),
-      );
-    });
-    for (const cleanUp of cleanUps) cleanUp();
-
-    const node = this.#links.get(this.#placementOf(sessionId).nodeId);
-    if (node && !signal.aborted) return node;
+    const limitMs = this.#links.handOverMsOf(nodeId) + this.#nodeTimeoutMs + VERDICT_MARGIN_MS;
+    let [isLate, wake] = [false, () => {}];
+    const onChange = () => wake();
+    signal.addEventListener('abort', onChange);
+    const cleanUps = [
+      () => signal.removeEventListener('abort', onChange),
+      afterAwake(this.#clock, limitMs, () => {
+        isLate = true;
+        wake();
+      }),
+      this.#links.onAttach((attached) => attached === nodeId && wake()),
+      this.#journal.subscribe(
+        ({ sessions }) => sessions.some(({ after }) => after.sessionId === sessionId) && wake(),
+      ),
+    ];
+    try {
+      // A take-over changes the session, and another gateway may see the node before this one does.
+      while (!isLate && !signal.aborted) {
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+        });
+        const node = this.#links.get(this.#placementOf(sessionId).nodeId);
+        if (node && !signal.aborted) return node;
+      }
+    } finally {
+      for (const cleanUp of cleanUps) cleanUp();
+    }
     throw new WebDriverError(
       'unknown error',
       `This gateway cannot reach node ${nodeUri}. The command was not sent`,

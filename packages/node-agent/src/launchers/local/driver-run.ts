@@ -1,68 +1,59 @@
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { basename } from 'node:path';
-import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import spawn from 'cross-spawn';
 import type { InstalledDriver } from '../../discovery/find-drivers.js';
 import type { DriverLaunch } from '../../discovery/known-drivers.js';
 import { Endpoint } from '../../endpoint/endpoint.js';
+import type { DriverOutput } from '../../processes/driver-output.js';
+import { identify, type ProcessIdentity } from '../../processes/process-list.js';
 import type { SessionResources } from '../../processes/session-resources.js';
 
-const OUTPUT_TAIL_LENGTH = 2_000;
 const POLL_MS = 20;
+const READ_EVERY_MS = 3;
 const STATUS_LIMIT_MS = 1_000;
 /** A driver that should say when it listens may have been told to be silent. Sooner, another program might answer. */
 const SILENCE_MS = 2_000;
-/** How long its last output may take after it has exited. Its children can keep the pipes open for ever. */
-const LAST_OUTPUT_MS = 100;
 
-/** One process of a driver, and what it prints. */
+/** One process of a driver. */
 export class DriverRun {
   /** Resolves with how it ended. */
   readonly exited: Promise<string>;
+  readonly identity: ProcessIdentity | undefined;
   readonly #child: ChildProcess;
   readonly #port: number;
-  readonly #announced: Promise<number>;
-  readonly #announces: boolean;
-  #output = '';
+  readonly #readyLine: RegExp | undefined;
+  readonly #output: DriverOutput;
 
-  constructor({ executable, kind, env }: InstalledDriver, launch: DriverLaunch, resources: SessionResources) {
+  constructor(
+    { executable, kind, env }: InstalledDriver,
+    launch: DriverLaunch,
+    resources: SessionResources,
+    output: DriverOutput,
+  ) {
     // Detached, it leads a Unix session of its own, which marks its descendants and keeps Ctrl-C from them.
-    const child = spawn(executable, kind.args(launch), {
-      cwd: resources.dir,
-      env: { ...env, ...resources.env },
-      detached: process.platform !== 'win32',
-      stdio: ['ignore', 'pipe', 'pipe'],
-      windowsHide: true,
-    });
+    const child = output.lend((file) =>
+      spawn(executable, kind.args(launch), {
+        cwd: resources.dir,
+        env: { ...env, ...resources.env },
+        detached: process.platform !== 'win32',
+        stdio: ['ignore', file, file],
+        windowsHide: true,
+      }),
+    );
     this.#child = child;
     this.#port = launch.port;
-    this.#announces = kind.readyLine !== undefined;
+    this.#readyLine = kind.readyLine;
+    this.#output = output;
+    this.identity = identify(child.pid);
     this.exited = new Promise<string>((resolve) => {
       child.on('error', (error) => resolve(`could not be run (${error.message})`));
       child.on('exit', (code, signal) =>
         resolve(signal ? `was killed by ${signal}` : `exited with code ${code}`),
       );
     }).then((how) => `${basename(executable)} ${how}`);
-
-    let { readyLine } = kind;
-    this.#announced = new Promise((resolve) => {
-      const onOutput = (text: string) => {
-        const found = readyLine?.exec(this.#output + text);
-        this.#output = (this.#output + text).slice(-OUTPUT_TAIL_LENGTH);
-        if (!found) return;
-        readyLine = undefined;
-        resolve(Number(found[1]) || launch.port);
-      };
-      for (const stream of [child.stdout, child.stderr]) stream?.setEncoding('utf8').on('data', onOutput);
-    });
     resources.trackDriver(child);
-  }
-
-  /** The last of what it printed. */
-  get output(): string {
-    return this.#output;
   }
 
   /** Resolves with the port when it listens. */
@@ -71,9 +62,9 @@ export class DriverRun {
     const done = new AbortController();
     try {
       return await Promise.race([
-        this.#announced,
+        ...(this.#readyLine ? [this.#announced(this.#readyLine, done.signal)] : []),
         this.#poll(done.signal),
-        this.exited.then((how) => this.#failEarly(how)),
+        this.exited.then((how) => Promise.reject(new Error(`${how} before it was ready`))),
         once(signal, 'abort', { signal: done.signal }).then(() => Promise.reject(signal.reason)),
       ]);
     } finally {
@@ -81,20 +72,21 @@ export class DriverRun {
     }
   }
 
-  closePipes(): void {
-    this.#child.stdout?.destroy();
-    this.#child.stderr?.destroy();
+  /** Lets this process exit while the driver runs. */
+  leave(): void {
+    this.#child.unref();
   }
 
-  async #failEarly(how: string): Promise<never> {
-    const pipes = [this.#child.stdout, this.#child.stderr];
-    const ends = pipes.map((pipe) => pipe && finished(pipe).catch(() => {}));
-    await Promise.race([Promise.all(ends), sleep(LAST_OUTPUT_MS, undefined, { ref: false })]);
-    throw new Error(`${how} before it was ready`);
+  async #announced(readyLine: RegExp, signal: AbortSignal): Promise<number> {
+    for (let waitMs = READ_EVERY_MS; ; waitMs = Math.min(POLL_MS, waitMs + 0.5)) {
+      await sleep(waitMs, undefined, { signal });
+      const found = readyLine.exec(this.#output.text);
+      if (found) return Number(found[1]) || this.#port;
+    }
   }
 
   async #poll(signal: AbortSignal): Promise<number> {
-    if (this.#announces) await sleep(SILENCE_MS, undefined, { signal });
+    if (this.#readyLine) await sleep(SILENCE_MS, undefined, { signal });
     const endpoint = new Endpoint(`http://127.0.0.1:${this.#port}`);
     try {
       while (!(await endpoint.ask('GET', '/status', STATUS_LIMIT_MS).catch(() => 0))) {

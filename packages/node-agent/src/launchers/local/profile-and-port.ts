@@ -16,7 +16,17 @@ export interface Claim {
   readonly notes: readonly string[];
   /** Whether a second browser could be launched with them beside the first. */
   readonly isRepeatable: boolean;
+  /** The profiles and ports that it holds. */
+  readonly held: readonly string[];
   release(): void;
+}
+
+/** Takes what the claim of a session that is taken over had. Call the result to release it. */
+export function holdAgain(own: readonly string[]): () => void {
+  for (const what of own) held.add(what);
+  return () => {
+    for (const what of own) held.delete(what);
+  };
 }
 
 /** Two browsers cannot share a profile, and a driver that finds its debugging port taken drives whoever has it. */
@@ -51,6 +61,7 @@ export async function claimProfileAndPort(asked: Capabilities, optionsKey: strin
     capabilities,
     notes,
     isRepeatable: !writesOutside && port === undefined,
+    held: [...own],
     release() {
       for (const what of own) held.delete(what);
       own.clear();

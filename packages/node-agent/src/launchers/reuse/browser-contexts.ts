@@ -14,6 +14,15 @@ const EMPTY_CLIPBOARD = `document.addEventListener('copy', (event) => {
 }, { once: true });
 location.href === '${FIRST_URL}' && document.readyState === 'complete' && document.execCommand('copy')`;
 
+/** A browser undoes these when the connection that made them ends. */
+const SETTING = /^Browser\.(?:\w+Permissions?|setDownloadBehavior)$/;
+const MAX_SETTINGS = 1_000;
+
+export interface SavedContext {
+  readonly id: string;
+  readonly settings: readonly (readonly [method: string, params: Params])[];
+}
+
 /** Opens one context at a time in a Chromium browser, and watches for anything that happens outside it. */
 export class BrowserContexts {
   /** Resolves with the cause when the browser has gone. */
@@ -24,6 +33,7 @@ export class BrowserContexts {
   #onLost: (cause: string) => void = () => {};
   #firstWindow: Params | undefined;
   #id = '';
+  readonly #settings = new Map<string, SavedContext['settings'][number]>();
 
   constructor() {
     this.lost = new Promise((resolve) => {
@@ -56,6 +66,7 @@ export class BrowserContexts {
     if (!isFirst && earlier.length > 0) throw new Error('a window has outlived its context');
     this.#firstWindow ??= objectOf((await this.#windowOf(earlier[0]?.targetId)).bounds);
 
+    this.#settings.clear();
     this.#id = textOf((await this.#socket.send('Target.createBrowserContext')).browserContextId);
     const { windowState, ...place } = this.#firstWindow;
     const { targetId } = await this.send('Target.createTarget', {
@@ -71,8 +82,24 @@ export class BrowserContexts {
   }
 
   /** For a command that would go to the browser's own profile unless it names the context. */
-  send(method: string, params: Params): Promise<Params> {
-    return this.#socket.send(method, { browserContextId: this.#id, ...params });
+  async send(method: string, params: Params): Promise<Params> {
+    const result = await this.#socket.send(method, { browserContextId: this.#id, ...params });
+    if (SETTING.test(method)) this.#remember(method, params);
+    return result;
+  }
+
+  save(): SavedContext {
+    return { id: this.#id, settings: [...this.#settings.values()] };
+  }
+
+  /** In place of `connect` and `open`, for the context of a session that is taken over. */
+  async resume(url: string, { id, settings }: SavedContext): Promise<void> {
+    this.#id = id;
+    this.suspect('nobody watched it while its session was taken over');
+    for (const [method, params] of settings) this.#remember(method, params);
+    await this.#socket.connect(Promise.resolve(url));
+    for (const [method, params] of settings)
+      await this.#socket.post(method, { browserContextId: id, ...params });
   }
 
   /** Closes the context's windows, and drops all that it has stored. */
@@ -84,6 +111,12 @@ export class BrowserContexts {
 
   close(): void {
     this.#socket.close();
+  }
+
+  #remember(method: string, params: Params): void {
+    const key = JSON.stringify([method, params]);
+    this.#settings.delete(key);
+    if (this.#settings.size < MAX_SETTINGS) this.#settings.set(key, [method, params]);
   }
 
   #windowOf(targetId: unknown): Promise<Params> {

@@ -17,9 +17,11 @@ import type { Logger } from 'pino';
 import { closedLastWindow } from '../../endpoint/closed-last-window.js';
 import { discoverCdp } from '../../endpoint/discover-cdp.js';
 import type { GrantedSession } from '../../endpoint/endpoint.js';
-import { type LaunchedDriver, type Launcher, LOCAL_START_LIMIT_MS } from '../launcher.js';
+import { REMAINS } from '../../take-over/remains.js';
+import { type Saved, savedPart } from '../../take-over/saved.js';
+import { type LaunchedDriver, LOCAL_START_LIMIT_MS, type ResumingLauncher } from '../launcher.js';
 import { runOnce } from '../run-once.js';
-import { BrowserContexts } from './browser-contexts.js';
+import { BrowserContexts, type SavedContext } from './browser-contexts.js';
 import { withinContext } from './context-commands.js';
 
 /** Whatever a browser leaks from one session to the next, such as memory, it does not for long. */
@@ -36,21 +38,33 @@ const DOUBT_AT = {
   used: 'its client did not end its session',
 };
 
+type Phase = keyof typeof DOUBT_AT | 'quit';
+
 interface Host {
   readonly granted: GrantedSession;
   readonly debuggerAddress: string;
   readonly cdp: string;
 }
 
+const KEPT = savedPart<{
+  readonly host: Host;
+  /** What the launcher has saved of the driver that launched the browser. */
+  readonly hostDriver: Saved;
+  readonly downloadFolder: string | undefined;
+}>('keptBrowser');
+const CONTEXT = savedPart<SavedContext>('context');
+
+export const isInKeptBrowser = (saved: Saved) => KEPT.in(saved) !== undefined;
+
 /**
  * One Chromium browser that serves sessions in turn. A driver of its own launches it. Each session gets a fresh context
  * in it, and a driver and a folder as any session does.
  */
-export class KeptBrowser implements Launcher {
+export class KeptBrowser implements ResumingLauncher {
   readonly startLimitMs = LOCAL_START_LIMIT_MS;
   readonly quitLimitMs: number;
   readonly isShared = false;
-  readonly #launcher: Launcher;
+  readonly #launcher: ResumingLauncher;
   readonly #optionsKey: string;
   readonly #logger: Logger;
   readonly #contexts = new BrowserContexts();
@@ -58,7 +72,7 @@ export class KeptBrowser implements Launcher {
   #host: Host | undefined;
   #sessions = 0;
 
-  constructor(launcher: Launcher, optionsKey: string, logger: Logger) {
+  constructor(launcher: ResumingLauncher, optionsKey: string, logger: Logger) {
     this.quitLimitMs = launcher.quitLimitMs;
     this.#launcher = launcher;
     this.#optionsKey = optionsKey;
@@ -78,13 +92,37 @@ export class KeptBrowser implements Launcher {
       if (!(await within(systemClock, OPEN_LIMIT_MS, this.#open(this.#host))))
         throw new Error(`The browser opened no context within ${OPEN_LIMIT_MS / 1000} s`);
       signal.throwIfAborted();
-      return this.#attached(driver, this.#host);
+      return this.#attached(driver, this.#host, downloadFolderOf(driver, this.#host), 'launched');
     } catch (error) {
       await Promise.all([driver?.remove(), this.#close()]);
       throw error;
     } finally {
       signal.removeEventListener('abort', giveUp);
     }
+  }
+
+  canResume(saved: Saved): boolean {
+    return isInKeptBrowser(saved) && this.#launcher.canResume(saved);
+  }
+
+  resume(saved: Saved): LaunchedDriver {
+    const [kept, context] = [KEPT.in(saved), CONTEXT.in(saved)];
+    if (!kept || !context) throw new Error('its kept browser is unknown');
+    this.#hostDriver = this.#launcher.resume(kept.hostDriver);
+    let driver: LaunchedDriver;
+    try {
+      driver = this.#launcher.resume(saved);
+    } catch (error) {
+      void this.#hostDriver.leave?.();
+      throw error;
+    }
+    const resumed = this.#contexts.resume(kept.host.cdp, context).catch(() => {});
+    const attached = this.#attached(driver, kept.host, kept.downloadFolder, 'used');
+    const filter: Filter = (next) => {
+      const send = attached.filter?.(next) ?? next;
+      return (request) => resumed.then(() => send(request));
+    };
+    return { ...attached, filter };
   }
 
   async #launchHost(capabilities: Capabilities, signal: AbortSignal): Promise<Host> {
@@ -98,10 +136,10 @@ export class KeptBrowser implements Launcher {
     return { granted, debuggerAddress, cdp: await cdp };
   }
 
-  async #open({ granted }: Host): Promise<true> {
+  async #open(host: Host): Promise<true> {
     await this.#contexts.open();
     // The driver allows this in the profile, from which a context does not inherit it. The shell has no profile.
-    if (granted.capabilities.browserName !== HEADLESS_SHELL)
+    if (!isShell(host))
       await this.#contexts.send('Browser.setPermission', {
         permission: { name: 'geolocation' },
         setting: 'granted',
@@ -109,16 +147,11 @@ export class KeptBrowser implements Launcher {
     return true;
   }
 
-  #attached(driver: LaunchedDriver, host: Host): LaunchedDriver {
-    const isShell = host.granted.capabilities.browserName === HEADLESS_SHELL;
-    // Where a browser of the session's own would download to.
-    const folder =
-      downloadFolderIn(driver.capabilities) ?? (isShell ? driver.dir : join(homedir(), 'Downloads'));
+  #attached(driver: LaunchedDriver, host: Host, folder: string | undefined, from: Phase): LaunchedDriver {
     const [key, contexts, number] = [this.#optionsKey, this.#contexts, ++this.#sessions];
     const options = omit(objectOf(driver.capabilities[key]), ...FOR_LAUNCH);
     const given = Object.entries(options).filter(([, value]) => Boolean(value));
-    let phase: keyof typeof DOUBT_AT | 'quit' = 'launched';
-    let isKept = false;
+    let [phase, isKept] = [from, false];
     // A driver would try for a minute to reach a browser that has gone.
     void contexts.lost.then(() => (phase === 'launched' ? driver.remove() : undefined));
     const follow: Filter = (next) => async (request) => {
@@ -126,7 +159,7 @@ export class KeptBrowser implements Launcher {
       const reply = await next(request);
       if (endsSession(request, reply)) phase = 'quit';
       // At each of these, a driver points the headless shell's downloads at its own folder.
-      if (isShell && commandName(request.method, request.path) === 'Switch To Window')
+      if (isShell(host) && commandName(request.method, request.path) === 'Switch To Window')
         await this.#downloadTo(folder);
       return reply;
     };
@@ -155,7 +188,23 @@ export class KeptBrowser implements Launcher {
       },
       onSocket: () => contexts.suspect('the session opened a CDP socket'),
       remove,
+      save: (sessionId) => this.#save(driver.save?.(sessionId), host, folder),
+      leave: async () => {
+        contexts.close();
+        await Promise.all([driver.leave?.(), this.#hostDriver?.leave?.()]);
+      },
       keptBy: () => (isKept ? this : undefined),
+    };
+  }
+
+  #save(own: Saved | undefined, host: Host, downloadFolder: string | undefined): Saved | undefined {
+    const hostDriver = this.#hostDriver?.save?.(host.granted.id);
+    if (!own || !hostDriver) return undefined;
+    return {
+      ...own,
+      ...KEPT.of({ host, hostDriver, downloadFolder }),
+      ...CONTEXT.of(this.#contexts.save()),
+      ...REMAINS.of({ dirs: [own, hostDriver].flatMap((saved) => REMAINS.in(saved)?.dirs ?? []) }),
     };
   }
 
@@ -187,7 +236,10 @@ function endsSession(request: HttpRequest, reply: HttpResponse): boolean {
   return commandName(request.method, request.path) === 'Close Window' && closedLastWindow(reply);
 }
 
-function downloadFolderIn(capabilities: Capabilities): string | undefined {
+const isShell = ({ granted }: Host) => granted.capabilities.browserName === HEADLESS_SHELL;
+
+/** Where a browser of the session's own would download to. */
+function downloadFolderOf({ capabilities, dir }: LaunchedDriver, host: Host): string | undefined {
   const option = findUnsafeOptions(capabilities).find(({ name }) => name === 'download.default_directory');
-  return textOf(option?.value) || undefined;
+  return textOf(option?.value) || (isShell(host) ? dir : join(homedir(), 'Downloads'));
 }

@@ -8,6 +8,11 @@ const textsOf = (value: unknown) => (Array.isArray(value) ? value.map(textOf) : 
 const covers = (names: readonly string[], event: string) =>
   names.some((name) => event === name || event.startsWith(`${name}.`));
 
+export interface ClientSubscription {
+  id?: unknown;
+  readonly events: readonly string[];
+}
+
 /**
  * The observer's subscriptions. Firefox has one set for all of a session's sockets, and sends each event to all of
  * them. So a client must not be passed the events that only the observer asked for, and where the client subscribes
@@ -19,13 +24,22 @@ export class Subscriptions {
   readonly #isShared: boolean;
   /** The id of each, by its event. */
   readonly #own = new Map<string, Promise<unknown>>();
-  #clients: { id?: unknown; events: string[] }[] = [];
+  #clients: ClientSubscription[] = [];
   readonly #paused = new Set<string>();
 
   constructor(socket: ProtocolSocket, events: readonly string[], isShared: boolean) {
     this.#socket = socket;
     this.#events = events;
     this.#isShared = isShared;
+  }
+
+  /** They are the session's, and outlast the socket that made them. */
+  saveClients(): ClientSubscription[] {
+    return structuredClone(this.#clients);
+  }
+
+  resumeClients(clients: readonly ClientSubscription[]): void {
+    this.#clients = structuredClone([...clients]);
   }
 
   /** One for each event, so that each can be given up, and one that a browser lacks costs no other. */
@@ -65,7 +79,7 @@ export class Subscriptions {
     const { events, subscriptions } = objectOf(params);
     if (method === 'session.subscribe' && this.#clients.length < MAX_CLIENT_SUBSCRIPTIONS) {
       // One that is too long to read may ask for anything.
-      const added: { id?: unknown; events: string[] } = {
+      const added: ClientSubscription = {
         events: params ? textsOf(events) : [...this.#events],
       };
       this.#clients.push(added);

@@ -10,13 +10,13 @@ const LEVELS = new Map([
   ['warning', 'warning'],
 ]);
 
-export function consoleHandlers(report: Report, frames: CdpFrames): Handlers {
+export function consoleHandlers(report: Report, frames: CdpFrames, since: number): Handlers {
   const latest = new WeakMap<Target, Record<string, number>>();
   /** A domain that is enabled again repeats what it has kept. */
   const isNew = (target: Target, kind: string, timestamp: unknown) => {
     const times = latest.get(target) ?? {};
     latest.set(target, times);
-    if (Number(timestamp) < (times[kind] ?? 0)) return false;
+    if (Number(timestamp) < (times[kind] ?? since)) return false;
     times[kind] = Number(timestamp);
     return true;
   };

@@ -28,14 +28,15 @@ export class CdpObserver implements PageObserver {
   readonly #targets = new Map<string, Target>();
   #firstPages: Promise<unknown>[] | undefined = [];
 
-  constructor(url: Promise<string>, report: Report) {
+  /** Console messages from before `since` have been reported already. */
+  constructor(url: Promise<string>, report: Report, since = 0) {
     this.#report = report;
     this.#requests = new OpenRequests(report);
     this.#frames = new CdpFrames(report, this.#requests);
     const handlers: Handlers = {
       ...this.#frames.handlers,
       ...requestHandlers(this.#requests),
-      ...consoleHandlers(report, this.#frames),
+      ...consoleHandlers(report, this.#frames, since),
     };
     this.#socket = new ProtocolSocket({
       ...markingGaps(

@@ -35,7 +35,8 @@ export async function checkSession(
     session = await factory.create({
       capabilities: browserName ? { browserName } : {},
       signal,
-      onActivity: () => {},
+      onActivity() {},
+      onChange() {},
     });
     const seconds = ((performance.now() - startedAt) / 1000).toFixed(1);
     await send(session, 'GET', '/url', signal);

@@ -1,0 +1,1 @@
+export { runKeeper } from '@wdgrid/node-agent';
