@@ -8,7 +8,11 @@ export default defineConfig({
   ssr: { resolve: { conditions: ['wdgrid-source', 'node'] } },
   test: {
     include: ['{proto,packages/*}/src/**/*.test.ts', 'test/**/*.test.ts'],
-    exclude: ['test/clients/**', 'test/deploy/**', 'test/soak/{sessions,browsers,videos}.test.ts'],
+    exclude: [
+      'test/clients/**',
+      'test/deploy/**',
+      'test/soak/{sessions,browsers,videos,reuse,take-overs}.test.ts',
+    ],
     // No test may dial a port that it did not open.
     env: { WDGRID_NODE_LOCAL_GATEWAY: 'false' },
     globalSetup: [fileURLToPath(new URL('test/support/shared-broker.ts', import.meta.url))],

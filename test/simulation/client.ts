@@ -11,6 +11,7 @@ export class SimulatedClient {
   #sim;
   #leave = new AbortController();
   #commands = 0;
+  #hasQuit = false;
 
   constructor(sim, gateway, browserName) {
     setMaxListeners(0, this.#leave.signal);
@@ -43,6 +44,7 @@ export class SimulatedClient {
   }
 
   quit(gateway) {
+    this.#hasQuit = true;
     return this.#send(gateway, 'DELETE', `/session/${this.sessionId}`);
   }
 
@@ -56,6 +58,8 @@ export class SimulatedClient {
     } catch (error) {
       if (error.code !== 'session not created') throw error;
       this.failure = error.message;
+      if (this.#sim.isCalm && /start-failed|node-restarted/.test(error.message))
+        this.#sim.referee.onUnexpected(error.message);
     }
     this.isAnswered = true;
   }
@@ -63,13 +67,20 @@ export class SimulatedClient {
   /** Resolves with the status, or with nothing if the command did not get through. */
   async #send(gateway, method, uri) {
     if (!gateway) return undefined;
+    const { referee, isCalm } = this.#sim;
+    referee.onSent(uri);
     await gateway.process.sleep(0);
+    let outcome;
     try {
       const node = await gateway.engine.locate(this.sessionId, NEVER);
-      return (await node.executeWebDriverCommand(this.sessionId, new HttpRequest(method, uri))).status;
+      outcome = await node.executeWebDriverCommand(this.sessionId, new HttpRequest(method, uri));
     } catch (error) {
-      if (error.code === 'invalid session id') this.#sim.referee.onDenied(this.sessionId);
-      return undefined;
+      if (error.code === 'invalid session id') referee.onDenied(this.sessionId);
+      outcome = error;
     }
+    const wasOvertaken = this.#hasQuit && method !== 'DELETE' && outcome.status === 404;
+    if (isCalm && outcome.status !== 200 && !wasOvertaken)
+      referee.onUnexpected(`${method} ${uri}: ${outcome.message ?? outcome.content}`);
+    return outcome instanceof Error ? undefined : outcome.status;
   }
 }

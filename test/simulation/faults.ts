@@ -4,6 +4,8 @@ const anyOf = ({ world, gateways, agents }) => ({
   spanMs: world.pick([50, 500, 3_000, 12_000]),
 });
 
+export const HAND_OVER = 'an agent hands over';
+
 const FAULTS = {
   'a gateway is killed': ({ gateway }) => gateway.crash(),
   'a gateway is stopped': ({ gateway }, { world }) => world.watch(gateway.stop()),
@@ -13,6 +15,8 @@ const FAULTS = {
     for (const agent of agents) agent.wires.get(gateway)?.cut(spanMs);
   },
   'an agent is killed': ({ agent }) => agent.crash(),
+  'an agent is killed and restarted': ({ agent }) => agent.restartSoon(),
+  [HAND_OVER]: ({ agent }, { world }) => world.watch(agent.handOver()),
   'an agent is drained': ({ agent }, { world }) => world.watch(agent.drain()),
   'an agent is paused': ({ agent, spanMs }) => agent.process.pause(spanMs),
   'a node is unwell': ({ agent: { node, process }, spanMs }) => {
@@ -25,7 +29,7 @@ const FAULTS = {
   "a node's drivers hang": ({ agent, spanMs }, { world }) => {
     agent.hungUntil = world.now + spanMs;
   },
-  'a browser crashes': ({ agent }, { world }) => world.pick([...agent.browsers.values()])?.crash(),
+  'a browser crashes': ({ agent }, { world }) => world.pick([...agent.browsers.values()])?.crash?.(),
   'a link is cut': ({ agent, gateway, spanMs }, sim) => separate(sim, agent, gateway, spanMs),
   'an agent is cut off': ({ agent, spanMs }, sim) => {
     for (const gateway of sim.gateways) separate(sim, agent, gateway, spanMs);

@@ -8,6 +8,7 @@ export class Referee {
   #granted = new Set();
   #ended = new Set();
   #commands = new Set();
+  #sentAt = new Map();
   #world;
 
   constructor(world) {
@@ -63,7 +64,18 @@ export class Referee {
     );
   }
 
-  onCommand(uri) {
+  onSent(uri) {
+    this.#sentAt.set(uri, this.#world.now);
+  }
+
+  /** For what a client got in a run whose only faults are hand-overs. */
+  onUnexpected(what) {
+    this.#world.require(false, () => `A hand-over cost a client this: ${what}`);
+  }
+
+  onCommand(uri, { endsAt }) {
+    const sentAt = this.#sentAt.get(uri);
+    this.#world.require(sentAt <= endsAt, () => `${uri} came after its session's limit`);
     this.#world.require(!this.#commands.has(uri), () => `${uri} reached the driver twice`);
     this.#commands.add(uri);
   }

@@ -1,11 +1,15 @@
 import { deepStrictEqual, ok } from 'node:assert';
+import { SimulatedAgent } from './agent.js';
 import { SimulatedClient } from './client.js';
-import { chooseFaults, inflict, MAX_FAULT_MS } from './faults.js';
-import { SimulatedAgent, SimulatedGateway } from './hosts.js';
+import { chooseFaults, HAND_OVER, inflict, MAX_FAULT_MS } from './faults.js';
+import { SimulatedGateway } from './gateway.js';
 import { Referee } from './referee.js';
 import { SharedLog } from './shared-log.js';
 import { World } from './world.js';
 
+const NEVER_MS = 2 ** 40;
+/** By then each agent has a link to each gateway. */
+const LINKED_MS = 2_000;
 const STORM_MS = 15_000;
 const REQUEST_TIMEOUT_MS = 10_000;
 /** Every fault is over, and every wait that it began has run out. */
@@ -32,10 +36,13 @@ class Simulation {
   agents = [];
 
   constructor(world) {
-    const slowness = world.pick([0, 0.02, 0.1]);
+    // Such a run has no fault but hand-overs, of which no client may notice anything.
+    this.isCalm = world.chance(0.15);
+    const pick = (choices) => (this.isCalm ? choices[0] : world.pick(choices));
+    const slowness = pick([0, 0.02, 0.1]);
     this.world = world;
     this.weather = {
-      mishaps: world.pick([0, 0.05, 0.25]),
+      mishaps: pick([0, 0.05, 0.25]),
       noticeMs: world.pick([5, 5_000]),
       latency: () => world.between(0, this.isStormy && world.chance(slowness) ? 1_500 : 8),
     };
@@ -45,7 +52,9 @@ class Simulation {
       rejectUnsupportedCaps: world.chance(0.2),
       snapshotEvery: world.between(5, 40),
       // Without an idle limit, nothing but reconciliation can remove an orphan.
-      idleMs: world.pick([2_000, Number.MAX_SAFE_INTEGER]),
+      idleMs: pick([NEVER_MS, 2_000]),
+      maxDurationMs: pick([NEVER_MS, NEVER_MS, 3_000]),
+      takeOverMs: pick([60_000, 1_000]),
     };
     this.referee = new Referee(world);
     this.log = new SharedLog(world, this.weather, this.referee);
@@ -58,7 +67,8 @@ class Simulation {
 
   async storm() {
     const { world } = this;
-    const faults = chooseFaults(world);
+    const faults = this.isCalm ? [HAND_OVER] : chooseFaults(world);
+    if (this.isCalm) await world.run(LINKED_MS);
     const atSomePoint = (count, run) => {
       for (let left = count; left > 0; left--) world.after(world.between(0, STORM_MS), run);
     };
@@ -156,6 +166,6 @@ class Simulation {
     for (const [index, gateway] of this.gateways.entries()) {
       if (!gateway.process.isAlive) this.gateways[index] = new SimulatedGateway(this);
     }
-    for (const agent of this.agents) if (!agent.process.isAlive) agent.start();
+    for (const agent of this.agents) agent.start();
   }
 }

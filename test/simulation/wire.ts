@@ -57,6 +57,16 @@ export class Wire {
     });
   }
 
+  /** Resolves when the gateway will send nothing more. */
+  announceHandOver(limitMs) {
+    return new Promise((resolve) =>
+      this.#send('gateway', () => {
+        for (const listener of this.#listeners) listener({ body: { $case: 'handOver', value: { limitMs } } });
+        this.#send('agent', resolve);
+      }),
+    );
+  }
+
   getStatus() {
     return this.#status;
   }
