@@ -17,6 +17,7 @@ test('the systemd units pass its checker, and their commands give a grid that se
   expect(await runIn(DEPLOY, ['sh', '-c', 'systemd-analyze verify "$@" 2>&1', 'sh', ...units])).toBe('');
   // The default stops the whole unit when the kernel kills one browser.
   expect(readPage(`deploy/${units[1]}`)).toMatch(/^OOMPolicy=continue$/m);
+  expect(readPage(`deploy/${units[1]}`)).toMatch(/^RestartKillSignal=SIGUSR2$.*^KillMode=process$/ms);
 
   const env = parseEnv(readPage('deploy/systemd/wdgrid.env').replaceAll(/=$/gm, `=${PASSWORD}`));
   const [gateway, agent] = units.map((unit) => ({
