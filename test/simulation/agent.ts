@@ -7,7 +7,7 @@ import { Process } from './world.js';
 
 const logger = pino({ enabled: false });
 const REDIAL_MS = 1_000;
-const HAND_OVER_MS = 3_000;
+const [HAND_OVER_MS, CLOSE_MS] = [3_000, 5_000];
 
 /** A machine with an agent: the real node, with browsers that exist only here. */
 export class SimulatedAgent {
@@ -103,6 +103,7 @@ export class SimulatedAgent {
     await within(process.clock, HAND_OVER_MS, Promise.all(announced));
     await node.untilQuiet(() => world.now > deadline);
     await node.handOver();
+    await within(process.clock, CLOSE_MS, Promise.all(Array.from(wires.values(), (wire) => wire.answered())));
     await process.sleep(20);
     this.restartSoon();
   }

@@ -11,6 +11,7 @@ export class Wire {
   #isCut = false;
   #listeners = new Set();
   #open = new Set();
+  #answers = [];
   #detach;
   #unsubscribe;
   #onClosed;
@@ -67,6 +68,11 @@ export class Wire {
     );
   }
 
+  /** What a real link waits for before it closes. */
+  answered() {
+    return Promise.all(this.#answers);
+  }
+
   getStatus() {
     return this.#status;
   }
@@ -104,7 +110,9 @@ export class Wire {
     return new Promise((resolve, reject) => {
       this.#open.add(reject);
       this.#send('agent', async () => {
-        const answer = await question();
+        const answering = question();
+        this.#answers.push(answering);
+        const answer = await answering;
         this.#send('gateway', () => resolve(answer));
       });
     });
