@@ -13,11 +13,12 @@ import { startNginx } from './nginx.js';
 import { DEPLOY, expectToServe, PASSWORD } from './roles.js';
 
 test('the systemd units pass its checker, and their commands give a grid that serves', async () => {
-  const units = ['gateway', 'agent'].map((role) => `systemd/wdgrid-${role}.service`);
+  const units = ['gateway', 'agent', 'standalone'].map((role) => `systemd/wdgrid-${role}.service`);
   expect(await runIn(DEPLOY, ['sh', '-c', 'systemd-analyze verify "$@" 2>&1', 'sh', ...units])).toBe('');
   // The default stops the whole unit when the kernel kills one browser.
   expect(readPage(`deploy/${units[1]}`)).toMatch(/^OOMPolicy=continue$/m);
-  expect(readPage(`deploy/${units[1]}`)).toMatch(/^RestartKillSignal=SIGUSR2$.*^KillMode=process$/ms);
+  for (const unit of units.slice(1))
+    expect(readPage(`deploy/${unit}`)).toMatch(/^RestartKillSignal=SIGUSR2$.*^KillMode=process$/ms);
 
   const env = parseEnv(readPage('deploy/systemd/wdgrid.env').replaceAll(/=$/gm, `=${PASSWORD}`));
   const [gateway, agent] = units.map((unit) => ({

@@ -13,10 +13,12 @@ import {
   startStandalone,
   startStubGrid,
   TOPOLOGIES,
+  untilNodeIs,
 } from '../support/grids.js';
 import { keeperOf } from '../support/keeper.js';
 import { scratchDir } from '../support/scratch.js';
 import { deferred, StubDriver, WITH_SOCKETS } from '../support/stub-driver.js';
+import { runWdgrid } from '../support/wdgrid-process.js';
 import { ask, closeOf, openSocket } from '../support/web-socket.js';
 
 async function startGrid(topology, { nodeArgs = [], ...options } = {}) {
@@ -151,6 +153,60 @@ test("a session's limits are its own, and do not start again", async () => {
   expect((await client.get(`/session/${limited}/title`)).value.message).toContain('as max-duration');
   await next.untilLogged(/Slot freed/, 2);
   await expectEnded(idle, 'as idle-timeout');
+});
+
+test('a session whose command is held back does not go idle', async () => {
+  const { client, host, holdClick } = await startGrid(GATEWAY_AND_AGENT, {
+    nodeArgs: ['--session-timeout', '2'],
+  });
+  const click = await holdClick(await client.newSession());
+  const other = await client.newSession();
+  host.signal('SIGUSR2');
+  await host.untilLogged(/handing over/);
+  await sleep(2_000);
+  const held = titleStatus(client, other);
+  click.finish();
+  await host.restart();
+  expect(await held).toBe(200);
+});
+
+test('a node goes on counting its sessions, and goes on draining', async () => {
+  const { client, gateway, host } = await startGrid(GATEWAY_AND_AGENT, {
+    nodeArgs: ['--drain-after-session-count', '3'],
+  });
+  const kept = await client.newSession();
+  await client.quit(await client.newSession());
+  await host.end('SIGUSR2');
+  const second = await host.restart();
+  await client.quit(await client.newSession());
+  await untilNodeIs('DRAINING', gateway, second);
+  await new Client(second.url).send('POST', '/se/grid/node/drain');
+
+  await second.end('SIGUSR2');
+  const third = await second.restart('--drain-after-session-count', '0');
+  expect([(await client.quit(kept)).status, await third.exited]).toEqual([200, 0]);
+});
+
+test('starts that fail gain the sessions no time', async () => {
+  const { client, driver, host, dataDir } = await startGrid(STANDALONE, {
+    nodeArgs: ['--take-over-timeout', '2'],
+  });
+  await client.newSession();
+  await host.end('SIGKILL');
+  const noSlots = [
+    'standalone',
+    '--port',
+    '0',
+    '--data-dir',
+    dataDir,
+    '--take-over-timeout',
+    '2',
+    '--detect-drivers',
+    'false',
+  ];
+  await expect
+    .poll(async () => [(await runWdgrid(noSlots)).code, driver.sessions.size], { interval: 500 })
+    .toEqual([1, 0]);
 });
 
 test('sessions move to the slots of new settings, and one that has none ends with the cause', async () => {

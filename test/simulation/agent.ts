@@ -88,7 +88,7 @@ export class SimulatedAgent {
     const { process, node } = this;
     if (!process.isRunning) return;
     process.after(this.#sim.world.between(0, 5_000), () => node.endAllSessions());
-    await node.drain();
+    await node.drainThisProcess();
     await process.sleep(this.#sim.world.between(0, 50));
     this.crash();
   }
@@ -98,6 +98,7 @@ export class SimulatedAgent {
     const { world } = this.#sim;
     if (!process.isRunning || this.#isLeaving) return;
     this.#isLeaving = true;
+    node.beginHandOver();
     const deadline = world.now + HAND_OVER_MS;
     const announced = Array.from(wires.values(), (wire) => wire.announceHandOver(HAND_OVER_MS));
     await within(process.clock, HAND_OVER_MS, Promise.all(announced));

@@ -19,7 +19,7 @@ export async function runUntilStopped(start: () => Promise<Service>, logger: Log
   const onSignal = (signal: NodeJS.Signals) => {
     if (signal === 'SIGHUP' && outlivesTerminal) return logger.info('SIGHUP: going on. Send SIGTERM to stop');
     if (signal === 'SIGUSR2') {
-      logger.info('SIGUSR2: handing over');
+      logger.info('SIGUSR2: stopping, and leaving the sessions');
       handOver.abort();
       return stop.abort();
     }

@@ -134,6 +134,11 @@ export class AgentLink implements Holder {
 
   #receive({ body }: AgentFrame): void {
     this.#pulse.hear(body?.$case);
+    if (body?.$case === 'report' && body.value.body?.$case === 'handOver')
+      this.#options.logger.info(
+        { nodeId: this.nodeId },
+        'Node is handing over, and will be unreachable for a moment',
+      );
     if (body?.$case === 'reply') this.exchanges.deliver(body.value);
     else if (body?.$case !== 'report') return;
     else if (this.#node) this.#node.receive(body.value);

@@ -22,6 +22,13 @@ export const LEASE = savedPart<SavedLease>('lease');
 export const TIMERS = savedPart<SavedTimers & { readonly savedAt: number }>('timers');
 export const ENDING = savedPart<Ending>('ending');
 
+interface SaverOptions {
+  readonly store?: LeaseStore | undefined;
+  readonly lease: string;
+  readonly clock: Clock;
+  saveNode(): Saved;
+}
+
 /** Keeps what is saved of one running session current. */
 export class LeaseSaver {
   readonly #store: LeaseStore;
@@ -33,11 +40,7 @@ export class LeaseSaver {
 
   /** Saves the session, unless it is of a kind that cannot be taken over. */
   static start(
-    {
-      store,
-      lease,
-      clock,
-    }: { readonly store?: LeaseStore | undefined; readonly lease: string; readonly clock: Clock },
+    { store, lease, clock, saveNode }: SaverOptions,
     saved: SavedLease,
     session: ActiveSession,
     timers: SessionTimers,
@@ -45,6 +48,7 @@ export class LeaseSaver {
     if (!store || !session.save?.()) return undefined;
     const read = () => ({
       ...session.save?.(),
+      ...saveNode(),
       ...LEASE.of(saved),
       ...TIMERS.of({ ...timers.save(), savedAt: clock.elapsed() }),
     });

@@ -37,6 +37,10 @@ export interface LeasedSessionOptions {
   /** Resolves when the slot's previous session is gone. */
   readonly slotFree: Promise<unknown>;
   readonly clock: Clock;
+  /** Whether commands may be waiting at a gateway, so that the session does not count as idle. */
+  isHeldBack(): boolean;
+  /** What the node itself saves with each session. */
+  saveNode(): Saved;
   onStarted(session: ActiveSession): void;
   /** Not for a refusal of the capabilities, nor for a start that was called off. */
   onLaunchFailed(message: string): void;
@@ -172,8 +176,9 @@ export class LeasedSession {
       this.#session = session;
       const { slot, since } = this;
       const saved = { slot, since, takeOvers, stereotype: this.#options.stereotype, asked: this.#asked };
-      this.#saver = LeaseSaver.start(this.#options, saved, session, this.#watch(session, limits));
+      const timers = this.#watch(session, limits);
       this.#options.onStarted(session);
+      this.#saver = LeaseSaver.start(this.#options, saved, session, timers);
       return {
         body: { $case: 'started', value: { sessionId: session.id, capabilities: session.capabilities } },
       };
@@ -187,7 +192,8 @@ export class LeasedSession {
   }
 
   #watch(session: LifecycleAwareSession, limits: TimeLimits): SessionTimers {
-    const timers = new SessionTimers(this.#options.clock, limits, (reason, detail) =>
+    const { clock, isHeldBack } = this.#options;
+    const timers = new SessionTimers(clock, { ...limits, isHeldBack }, (reason, detail) =>
       this.#endAs(reason, detail),
     );
     this.#timers = timers;

@@ -1,5 +1,5 @@
 import type { Clock, EndReason } from '@wdgrid/proto';
-import { IdleTimer } from './idle-timer.js';
+import { type IdleOptions, IdleTimer } from './idle-timer.js';
 import { SocketCommandTimer } from './socket-command-timer.js';
 
 export interface TimeLimits {
@@ -27,16 +27,10 @@ export class SessionTimers {
 
   constructor(
     clock: Clock,
-    limits: TimeLimits & Partial<SavedTimers>,
+    limits: TimeLimits & Partial<SavedTimers> & IdleOptions,
     onLimit: (reason: EndReason, detail: string) => void,
   ) {
-    const {
-      sessionTimeoutMs,
-      commandTimeoutMs,
-      maxDurationMs,
-      startedAt = clock.elapsed(),
-      activeAt,
-    } = limits;
+    const { sessionTimeoutMs, commandTimeoutMs, maxDurationMs, startedAt = clock.elapsed() } = limits;
     const reached = (reason: EndReason, limitMs: number) => () => onLimit(reason, `${limitMs / 1000} s`);
     this.#clock = clock;
     this.#limits = { sessionTimeoutMs, commandTimeoutMs, maxDurationMs, startedAt };
@@ -45,7 +39,7 @@ export class SessionTimers {
       Math.max(0, maxDurationMs - (clock.elapsed() - startedAt)),
       reached('max-duration', maxDurationMs),
     );
-    this.#idle = new IdleTimer(clock, sessionTimeoutMs, reached('idle-timeout', sessionTimeoutMs), activeAt);
+    this.#idle = new IdleTimer(clock, sessionTimeoutMs, reached('idle-timeout', sessionTimeoutMs), limits);
     this.#socketCommands = new SocketCommandTimer(clock, this.#idle, commandTimeoutMs, this.#onHung);
   }
 

@@ -24,9 +24,11 @@ import { CommandDispatcher } from './command-dispatcher.js';
 import { Health } from './health.js';
 import { NodeReports } from './node-reports.js';
 import { Quarantine } from './quarantine.js';
-import { takeOver } from './take-over.js';
+import { NODE, takeOver } from './take-over.js';
 
 const QUIET_POLL_MS = 5;
+/** After a take-over, how long the commands that have waited may take to come: at most, and once a gateway is linked. */
+const [HELD_BACK_MS, LINKED_HELD_BACK_MS] = [10_000, 1_000];
 
 export interface LocalNodeOptions extends TimeLimits {
   readonly identity: Pick<NodeDescription, 'nodeId' | 'incarnation' | 'uri' | 'version' | 'os'>;
@@ -61,6 +63,10 @@ export class LocalNode {
   readonly #reports: NodeReports;
   readonly #quarantine: Quarantine;
   #startsLeft: number;
+  #started = 0;
+  #wasToldToDrain = false;
+  /** By `Clock.elapsed`. */
+  #heldBackUntil = 0;
   #isDraining = false;
   #isHandedOver = false;
   #onDrained: () => void = () => {};
@@ -111,6 +117,7 @@ export class LocalNode {
   }
 
   subscribe(listener: (report: NodeReport) => void): () => void {
+    this.#heldBackUntil = Math.min(this.#heldBackUntil, this.#options.clock.elapsed() + LINKED_HELD_BACK_MS);
     return this.#reports.subscribe(listener);
   }
 
@@ -167,8 +174,14 @@ export class LocalNode {
     return this.#commands.execute(sessionId, request);
   }
 
-  /** Takes no more sessions, and leaves the grid when the last one has ended. */
+  /** Takes no more sessions, and leaves the grid when the last one has ended. A process that takes over goes on with that. */
   drain(): Promise<void> {
+    this.#wasToldToDrain = true;
+    return this.drainThisProcess();
+  }
+
+  /** Likewise, for a process that is stopping. The next takes sessions again. */
+  drainThisProcess(): Promise<void> {
     if (!this.#isDraining) {
       this.#isDraining = true;
       this.#quarantine.close();
@@ -181,6 +194,11 @@ export class LocalNode {
 
   endAllSessions(): void {
     for (const leased of this.#sessions.all()) void leased.end('killed', 'its node was stopped');
+  }
+
+  /** From now on gateways hold the commands back, so no session counts as idle. */
+  beginHandOver(): void {
+    this.#heldBackUntil = Number.POSITIVE_INFINITY;
   }
 
   /** Resolves when no session is starting, ending or in a command, or else when `isLate` says so. */
@@ -199,6 +217,7 @@ export class LocalNode {
 
   #takeOver(inherited: ReadonlyMap<string, Saved>): void {
     const { store, clock, logger } = this.#options;
+    this.#heldBackUntil = clock.elapsed() + HELD_BACK_MS;
     this.description.takeOver = takeOver(inherited, {
       slots: this.slots,
       maxSessions: this.description.maxSessions,
@@ -213,6 +232,16 @@ export class LocalNode {
         void store?.discard(lease);
       },
     });
+
+    const { length } = this.description.takeOver.kept;
+    const saved = length > 0 ? [...inherited.values()].flatMap((each) => NODE.in(each) ?? []) : [];
+    // The sessions that are kept count again as they resume.
+    this.#started = Math.max(length, ...saved.map(({ started }) => started)) - length;
+    if (this.description.sessionLimit > 0) {
+      this.#startsLeft = Math.max(length, this.#startsLeft - this.#started);
+      this.description.sessionLimit = this.#startsLeft;
+    }
+    if (saved.some(({ wasToldToDrain }) => wasToldToDrain)) void this.drain();
   }
 
   #lease(lease: string, slot: number, origin: SessionRequest | { readonly saved: Saved }): LeasedSession {
@@ -227,6 +256,8 @@ export class LocalNode {
         store,
         clock,
         limits: this.#options,
+        isHeldBack: () => clock.elapsed() < this.#heldBackUntil,
+        saveNode: () => NODE.of({ started: this.#started, wasToldToDrain: this.#wasToldToDrain }),
         slotFree: this.#sessions.whenFree(slot),
         onStarted: ({ id: sessionId }) => {
           logger.info(
@@ -250,7 +281,8 @@ export class LocalNode {
     this.#sessions.setSessionId(leased, sessionId);
     if (leased.asOwnSession()) this.#reportStatus();
     this.#quarantine.onStarted();
-    if (--this.#startsLeft <= 0) void this.drain();
+    this.#started++;
+    if (--this.#startsLeft <= 0) void this.drainThisProcess();
   }
 
   #refuse(lease: string, message: string): StartOutcome {

@@ -3,7 +3,10 @@ import type { Clock, Ending, TakeOver } from '@wdgrid/proto';
 import { messageOf, redactText } from '@wdgrid/webdriver';
 import { ENDING, LEASE } from '../leases/lease-saver.js';
 import type { SlotPool } from '../sessions/session-factory.js';
-import type { Saved } from '../take-over/saved.js';
+import { type Saved, savedPart } from '../take-over/saved.js';
+
+/** What holds for a node as long as any of its sessions lasts. */
+export const NODE = savedPart<{ readonly started: number; readonly wasToldToDrain: boolean }>('node');
 
 export interface TakeOverOptions {
   /** The pool of each slot. */

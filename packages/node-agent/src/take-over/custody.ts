@@ -9,7 +9,7 @@ import {
   sweepSessions,
 } from '../processes/session-resources.js';
 import { Keeper, type KeeperOptions, keyOf, markOf, stopKeeper } from './keeper.js';
-import { LeaseFile, readLeases, removeLeases } from './lease-file.js';
+import { LeaseFile, lastSavedAt, readLeases, removeLeases } from './lease-file.js';
 import { type Owner, readOwner, writeOwner } from './owner.js';
 import { ownsResources, removeRemains } from './remains.js';
 import type { LeaseStore, Saved } from './saved.js';
@@ -34,12 +34,14 @@ export class Custody implements LeaseStore {
   #recorded: readonly SessionResources[] = [];
   #keeper: Keeper | undefined;
   #file: LeaseFile | undefined;
+  #waitingSince: number | undefined;
   #restart: NodeJS.Timeout | undefined;
 
   /** Removes whatever the last process left that belongs to no saved session. */
   static async take(options: CustodyOptions): Promise<Custody> {
     const last = await ownerOfOriginal(options.dir, options.logger);
     const custody = new Custody(options, keyOf(last?.keeper) ?? newKey());
+    custody.#waitingSince = last?.waitingSince ?? lastSavedAt(options.dir);
     // In this order, the sessions have a keeper whenever this process dies.
     if (process.platform === 'linux') custody.#startKeeper();
     await stopKeeper(last?.keeper);
@@ -84,6 +86,12 @@ export class Custody implements LeaseStore {
     return discarded;
   }
 
+  /** Call it when the node serves. Only then does the time for the next take-over start anew. */
+  confirm(): void {
+    this.#waitingSince = undefined;
+    if (this.#keeper) this.#writeOwner();
+  }
+
   /** Has a process that starts on this folder wait for this one to exit. */
   announceHandOver(limitMs: number): void {
     this.#writeOwner(limitMs);
@@ -112,7 +120,8 @@ export class Custody implements LeaseStore {
     if (process.platform === 'linux') this.#file = new LeaseFile(dir, this.#key, leases, logger);
     const saved = [...leases.values()];
     await sweep(dir, logger, (resources) => saved.some((each) => ownsResources(each, resources)));
-    if (!this.obstacle) return;
+    if (!this.obstacle || leases.size === 0) return;
+    logger.warn(`${leases.size} session(s) are not taken over, because ${this.obstacle}`);
     await Promise.all(Array.from(leases.keys(), (lease) => this.discard(lease)));
     this.inherited = new Map();
   }
@@ -135,7 +144,13 @@ export class Custody implements LeaseStore {
   #writeOwner(handOverMs?: number): void {
     const { dir, uri, logger } = this.#options;
     try {
-      writeOwner(dir, { uri, agent: identify(process.pid), keeper: this.#keeper?.identity, handOverMs });
+      writeOwner(dir, {
+        uri,
+        agent: identify(process.pid),
+        keeper: this.#keeper?.identity,
+        waitingSince: this.#waitingSince,
+        handOverMs,
+      });
     } catch (error) {
       logger.warn(`Sessions may not outlive this process: ${messageOf(error)}`);
     }

@@ -1,4 +1,4 @@
-import { appendFileSync, closeSync, openSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { appendFileSync, closeSync, openSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
@@ -30,6 +30,9 @@ export function readLeases(dir: string, key: Buffer): Map<string, Saved> {
   }
   return leases;
 }
+
+/** While a process has sessions, it saves them every second. */
+export const lastSavedAt = (dir: string) => statSync(join(dir, FILE), { throwIfNoEntry: false })?.mtimeMs;
 
 export const removeLeases = (dir: string) => rmSync(join(dir, FILE), { force: true });
 

@@ -18,6 +18,8 @@ export interface Owner {
   readonly uri: string;
   readonly agent?: ProcessIdentity | undefined;
   readonly keeper?: ProcessIdentity | undefined;
+  /** Present until the agent serves: since when the sessions have had no process that does. A start that fails gains no time. */
+  readonly waitingSince?: number | undefined;
   /** Present once the agent hands over: how long its commands may take. */
   readonly handOverMs?: number | undefined;
 }

@@ -27,8 +27,13 @@ export async function runKeeper(): Promise<void> {
 
   for (const resources of recorded)
     if (!leases.some((saved) => ownsResources(saved, resources))) await resources.remove();
+  const waitedMs = Math.max(0, Date.now() - (readOwner(dir)?.waitingSince ?? Date.now()));
   // A process's clock starts with it.
-  while (leases.length > 0 && performance.now() < Number(variable('limitMs')) && owner() === shell) {
+  while (
+    leases.length > 0 &&
+    waitedMs + performance.now() < Number(variable('limitMs')) &&
+    owner() === shell
+  ) {
     for (const { dir } of recorded) DriverOutput.trim(dir);
     await sleep(POLL_MS);
   }

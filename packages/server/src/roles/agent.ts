@@ -59,6 +59,7 @@ export function runAgent(setup: Setup): Promise<Service> {
       isRegistered: () => gateways.isLinked,
     });
     httpPort.open(guard(routes, { ...setup, access, prefixes: [], openPaths: OPEN_PATHS, logger }));
+    opened.custody.confirm();
     logger.info({ url }, `Agent is ready at ${url}`);
     if (seeds.length === 0) logger.info('This agent joins no gateway, and serves only its own port');
 

@@ -36,6 +36,7 @@ export function runStandalone(setup: Setup): Promise<Service> {
       if (grpc) gateway.sessions.localClients.expectOn(`http://${grpc.address}`);
     }
     await grpc?.serve(gateway);
+    opened.custody.confirm();
     logger.info({ url, grpcAddress: grpc?.address }, `Standalone grid is ready at ${url}`);
 
     return {

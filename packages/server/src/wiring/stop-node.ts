@@ -30,13 +30,13 @@ export async function stopNode(
   const limitMs = Math.round(config.handOverTimeout * 1000);
   const deadline = systemClock.elapsed() + limitMs;
   custody.announceHandOver(limitMs);
+  node.beginHandOver();
+  logger.info('This node is handing over');
   await within(systemClock, limitMs, Promise.race([steps.closeDoors(limitMs), aborted(force)]));
   await node.untilQuiet(() => force.aborted || systemClock.elapsed() > deadline);
   if (force.aborted) return drainNode(node, force);
   const count = await node.handOver();
-  logger.info(
-    `Left ${count} session(s) to the next process on this data folder, which has ${config.takeOverTimeout} s to start`,
-  );
+  logger.info(`Left ${count} session(s) to the next process on this data folder`);
 }
 
 /** `force` ends the sessions instead of waiting for them. */
@@ -45,5 +45,5 @@ function drainNode(node: LocalNode, force: AbortSignal, logger?: Logger): Promis
   if (length > 0 && !force.aborted)
     logger?.info(`Draining: waiting for ${length} session(s). Signal again to end them`);
   void aborted(force).then(() => node.endAllSessions());
-  return node.drain();
+  return node.drainThisProcess();
 }
