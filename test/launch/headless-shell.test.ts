@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { openSession } from '../evidence/session.js';
+import { openSession, serveSite } from '../evidence/session.js';
 import { CHROME, servePage } from '../support/browser.js';
 import { Client } from '../support/client.js';
 import { startStandalone } from '../support/grids.js';
@@ -25,4 +25,13 @@ test('an installed headless shell is offered under its name, and stands in for n
 test('with prefer-headless-shell it takes headless requests for Chrome, and the story says so', async () => {
   const client = new Client((await startStandalone(['-I', 'chrome', '--prefer-headless-shell'])).url);
   expect(await isShell(client, HEADLESS)).toEqual([true, [expect.stringContaining('prefer-headless-shell')]]);
+});
+
+test('it downloads into the folder of the session', async () => {
+  const client = new Client((await startStandalone(['--enable-managed-downloads', 'true'])).url);
+  const session = await openSession(client, { browserName: SHELL, 'se:downloadsEnabled': true });
+  const file = (response) => response.writeHead(200, { 'content-disposition': 'attachment' }).end('x');
+  await session.go(await serveSite({ '/': '<a href="/a.bin">.</a>', '/a.bin': file }));
+  await session.click('a');
+  await expect.poll(async () => (await session.send('GET', '/se/files')).names).toEqual(['a.bin']);
 });

@@ -43,7 +43,7 @@ export interface LaunchedDriver {
   readonly remarks?: readonly string[];
 
   /** Called when the server has granted a session. Resolves with the capabilities that count as granted. */
-  onGranted?(capabilities: Capabilities): Promise<Capabilities>;
+  onGranted?(capabilities: Capabilities, sessionId: string, signal: AbortSignal): Promise<Capabilities>;
   /** Called when the client opens a socket to the browser. */
   onSocket?(): void;
   /** Adds the last of what the server printed to the message of a failure. */

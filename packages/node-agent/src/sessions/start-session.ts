@@ -43,7 +43,7 @@ async function launchAndAsk(
       { capabilities: driver.capabilities, parameters },
       giveUp,
     );
-    const told = (await driver.onGranted?.(granted.capabilities)) ?? granted.capabilities;
+    const told = (await driver.onGranted?.(granted.capabilities, granted.id, giveUp)) ?? granted.capabilities;
     return new EndpointSession({ ...granted, capabilities: told }, driver, launcher.quitLimitMs);
   } catch (error) {
     await driver.remove();

@@ -1,4 +1,7 @@
-import { type Capabilities, objectOf } from '@wdgrid/webdriver';
+import { Contents, jsonRequest } from '@wdgrid/http';
+import { type Capabilities, findUnsafeOptions, HEADLESS_SHELL, objectIn, objectOf } from '@wdgrid/webdriver';
+import type { Endpoint } from '../../endpoint/endpoint.js';
+import type { LaunchedDriver } from '../launcher.js';
 import { launchesBrowser } from './launch-defaults.js';
 import type { Revised } from './lean-launch.js';
 
@@ -29,5 +32,18 @@ export function inHeadlessShell(capabilities: Capabilities, shell: string): Revi
       'This is the headless shell in place of the full browser, because of prefer-headless-shell',
       ...(hasPrefs ? ['The headless shell ignores all prefs but the download folder'] : []),
     ],
+  };
+}
+
+/** The shell refuses downloads until its driver has told it the folder, which that does only at Switch To Window. */
+export function allowingDownloads(endpoint: Endpoint, asked: Capabilities): LaunchedDriver['onGranted'] {
+  return async (granted, sessionId, signal) => {
+    const hasFolder = findUnsafeOptions(asked).some(({ name }) => name === 'download.default_directory');
+    if (granted.browserName !== HEADLESS_SHELL || !hasFolder) return granted;
+    const path = `/session/${encodeURIComponent(sessionId)}/window`;
+    const send = async (method: string, body?: unknown) =>
+      objectIn(await Contents.toBytes(await endpoint.execute(jsonRequest(method, path, body, signal)))).value;
+    await send('POST', { handle: await send('GET') });
+    return granted;
   };
 }

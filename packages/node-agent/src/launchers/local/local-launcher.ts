@@ -11,6 +11,7 @@ import { type LaunchedDriver, LOCAL_START_LIMIT_MS, type ResumingLauncher } from
 import { runOnce } from '../run-once.js';
 import { DriverProcess, type DriverProcessOptions, type SavedDriver } from './driver-process.js';
 import { FirefoxCache } from './firefox-cache.js';
+import { allowingDownloads } from './headless-shell.js';
 import { SpareDriver } from './spare-driver.js';
 
 const DRIVER = savedPart<SavedDriver & { readonly kind: string }>('driver');
@@ -56,6 +57,7 @@ export class LocalLauncher implements ResumingLauncher {
         ...this.#launched(process, endpoint, new Uploads(process.dir), downloads),
         capabilities,
         remarks,
+        onGranted: allowingDownloads(endpoint, capabilities),
       };
     } catch (error) {
       downloads?.close();
