@@ -4,7 +4,7 @@ import { request as httpRequest } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
 import { Client } from '../support/client.js';
-import { sharedStubGrid, startStubGrid, TOPOLOGIES } from '../support/grids.js';
+import { STANDALONE, sharedStubGrid, startStubGrid, TOPOLOGIES } from '../support/grids.js';
 import { deferred } from '../support/stub-driver.js';
 
 const MB = 2 ** 20;
@@ -153,4 +153,11 @@ describe.each(TOPOLOGIES)('$name', (topology) => {
     expect((await client.get(`/session/${sessionId}/title`)).value.message).toContain('as max-duration');
     expect(driver.starts.at(-1)).not.toHaveProperty('wdgrid:options');
   });
+});
+
+test('a query straight after the id, which the driver takes for a part of it, does not end the session', async () => {
+  const { client } = await startStubGrid(STANDALONE);
+  const id = await client.newSession();
+  expect((await client.get(`/session/${id}?a=1`)).value.error).toBe('invalid session id');
+  expect((await client.get(`/session/${id}/title`)).status).toBe(200);
 });

@@ -13,6 +13,8 @@ const SESSION = savedPart<GrantedSession & { readonly startedAt: number }>('sess
 const LEFT = new Error('The node was handed over');
 const STOPPED = new Error('The session was stopped');
 const MAY_BE_INTERCEPTED = /\/file/;
+/** ChromeDriver takes such a query for a part of the id, and knows no such session. */
+const QUERY_AFTER_ID = /^\/session\/[^/]+\?/;
 
 export interface ProxiedSession extends ActiveSession {
   /** Without it, the session's WebSockets are reached directly. */
@@ -106,7 +108,7 @@ export class EndpointSession implements ProxiedSession {
     if (reply.status === 404 && reply.content instanceof Uint8Array) {
       // A driver that outlives its browser says so only when it is next asked.
       const { error, message } = valueIn(reply.content);
-      if (error === 'invalid session id')
+      if (error === 'invalid session id' && !QUERY_AFTER_ID.test(request.uri))
         this.#onCrash(`the driver lost the session: ${redactText(String(message), 200)}`);
     }
     return reply;
