@@ -2,6 +2,7 @@ const ENDINGS = {
   'client-quit': 'the client quit it',
   'client-gone': 'the client left before it was ready',
   'queue-timeout': 'it was not ready within session-request-timeout',
+  'queue-full': 'its team had as many requests waiting as it may',
   unsupported: 'no node supports its capabilities',
   'log-failed': 'the event log could not be written',
   'start-failed': 'its browser did not start',

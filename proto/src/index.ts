@@ -12,3 +12,4 @@ export * from './leases.js';
 export * from './link.js';
 export * from './selenium-status.js';
 export * from './session-listing.js';
+export * from './trace-context.js';

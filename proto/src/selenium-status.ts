@@ -7,7 +7,10 @@ export type Availability = 'UP' | 'DRAINING' | 'DOWN';
 
 /** A gateway knows this of a node from the log, and an agent of its own node at first hand. */
 export interface NodeFacts
-  extends Pick<NodeDescription, 'nodeId' | 'uri' | 'version' | 'os' | 'maxSessions' | 'sessionTimeoutMs'> {
+  extends Pick<
+    NodeDescription,
+    'nodeId' | 'uri' | 'version' | 'os' | 'maxSessions' | 'sessionTimeoutMs' | 'team'
+  > {
   readonly slotGroups: readonly { readonly stereotype: Capabilities | undefined; readonly count: number }[];
   readonly missing?: { readonly drivers: readonly MissingDriver[] } | undefined;
 }
@@ -43,6 +46,7 @@ export function seleniumNodeStatus(
     osInfo: node.os,
     // Selenium Grid has no such field, so a node that lacks nothing has its exact shape.
     ...(node.missing && { missingDrivers: node.missing.drivers }),
+    ...(node.team !== undefined && { team: node.team }),
     slots: stereotypes.map((stereotype, slot) => {
       const { lastStartedAt, occupant } = factsOf(slot);
       const session = occupant && {

@@ -8,6 +8,7 @@ import { ROOT } from '../setup/run.js';
 /** These load late or never, and some read files beside their own. */
 const OUTSIDE = [
   '@grpc/proto-loader',
+  '@opentelemetry/*',
   'aws4fetch',
   'graphql',
   'import-meta-resolve',

@@ -34,7 +34,12 @@ export const ensureJavaClient = () => ensureJars('java-client', 'test/clients/sc
 /** The folder to put on PYTHONPATH. */
 export function ensurePythonClient() {
   if (!isOnPath('python3')) installSystemPackages('Python 3', { 'apt-get': ['python3', 'python3-pip'] });
-  const packages = [`selenium==${SELENIUM}`, 'grpcio-tools>=1.70,<2', 'pytest>=8,<10'];
+  const packages = [
+    `selenium==${SELENIUM}`,
+    'grpcio-tools>=1.70,<2',
+    'pytest>=8,<10',
+    'opentelemetry-proto>=1.30,<2',
+  ];
   return cached('python-client', packages.join(), (dir) =>
     run(['python3', '-m', 'pip', 'install', '--quiet', '--target', dir, ...packages]),
   );

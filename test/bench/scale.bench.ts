@@ -8,6 +8,7 @@ import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { freePort } from '../../scripts/setup/ports.js';
 import { Client } from '../support/client.js';
 import { SILENT } from '../support/stored-log.js';
+import { credentialsOf, OPERATOR, withTeams } from '../support/teams.js';
 import { cpuMsOf, inRounds, memoryOf } from './measure.js';
 import { Connection, encodeRequest } from './rig/connection.js';
 import { markdownTable, publish } from './rig/report.js';
@@ -15,7 +16,7 @@ import { launchWdgrid } from './rig/targets.js';
 import { newSessionRequest } from './rig/workload.js';
 
 const SLOTS = 10;
-const HAND_OVERS_A_ROUND = 2_500;
+const CYCLES_A_ROUND = 2_500;
 
 /** The real node and link, with browsers that exist only here. */
 function simulateAgent(address, index) {
@@ -51,7 +52,7 @@ afterAll(() =>
   publish(
     'scale.md',
     markdownTable(
-      ['Agents', 'Running', 'Waiting', "The gateway's memory, MB", 'Its CPU for a cycle, µs'],
+      ['Agents', 'Teams', 'Running', 'Waiting', "The gateway's memory, MB", 'Its CPU for a cycle, µs'],
       rows,
     ),
   ),
@@ -59,16 +60,32 @@ afterAll(() =>
 
 // A cycle is a quit, the scheduling decision that gives its slot to the head of the queue, that start, and a
 // new request at the tail: four events. Half of the queue asks for a browser that no node has.
-test.each([100, 1_000])('%i agents', async (agents) => {
+test.each([
+  [100, 0],
+  [1_000, 0],
+  [1_000, 100],
+])('%i agents and %i teams', async (agents, teamCount) => {
+  const teams = Array.from({ length: teamCount }, (_, index) => [
+    `team${index}`,
+    {
+      weight: 1 + (index % 5),
+      'max-sessions': (2 * agents * SLOTS) / teamCount,
+      'max-queued': agents * SLOTS,
+    },
+  ]);
+  const headersOf = (caller) => (teamCount > 0 ? credentialsOf(caller).headers : {});
   const grpcPort = await freePort();
   const gateway = await launchWdgrid('gateway', [
     '--grpc-port',
     grpcPort,
     '--session-request-timeout',
     '3600',
+    ...(teamCount > 0 ? withTeams(Object.fromEntries(teams)).gatewayArgs : []),
   ]);
   const metric = async (name) => {
-    const { text } = await new Client(gateway.url).get('/metrics').catch(() => ({ text: '' }));
+    const { text } = await new Client(gateway.url, { headers: headersOf(OPERATOR) })
+      .get('/metrics')
+      .catch(() => ({ text: '' }));
     return [...text.matchAll(new RegExp(`^wdgrid_${name}\\S* (\\d+)$`, 'gm'))].reduce(
       (sum, [, value]) => sum + Number(value),
       0,
@@ -92,12 +109,12 @@ test.each([100, 1_000])('%i agents', async (agents) => {
     return connection;
   };
   let count = 0;
-  const request = async (browserName) => {
+  const request = async (browserName, team = `team${Math.floor(count / 2) % teamCount}`) => {
     const connection = idle.pop() ?? newConnection();
     const { status, body } = await connection.send(
-      newSessionRequest({ browserName, 'se:name': `test ${count++}` }),
+      newSessionRequest({ browserName, 'se:name': `test ${count++}` }, headersOf(team)),
     );
-    if (status === 200) running.push(JSON.parse(body).value.sessionId);
+    if (status === 200) running.push([JSON.parse(body).value.sessionId, team]);
     idle.push(connection);
   };
   for (let left = size; left > 0; left -= 100)
@@ -110,24 +127,24 @@ test.each([100, 1_000])('%i agents', async (agents) => {
   expect(running).toHaveLength(size);
 
   const quitters = Array.from({ length: 20 }, newConnection);
-  const handOver = async (connection) => {
-    for (let left = HAND_OVERS_A_ROUND / quitters.length; left > 0; left--) {
-      expect((await connection.send(encodeRequest('DELETE', `/session/${running.shift()}`))).status).toBe(
-        200,
-      );
-      void request('stub');
+  const cycle = async (connection) => {
+    for (let left = CYCLES_A_ROUND / quitters.length; left > 0; left--) {
+      const [sessionId, team] = running.shift();
+      const quit = encodeRequest('DELETE', `/session/${sessionId}`, undefined, headersOf(team));
+      expect((await connection.send(quit)).status).toBe(200);
+      void request('stub', team);
     }
   };
   const round = async () => {
     const before = cpuMsOf(gateway.pid);
-    await Promise.all(quitters.map(handOver));
+    await Promise.all(quitters.map(cycle));
     await vi.waitUntil(() => running.length === size, { timeout: 60_000, interval: 10 });
-    return (1000 * (cpuMsOf(gateway.pid) - before)) / HAND_OVERS_A_ROUND;
+    return (1000 * (cpuMsOf(gateway.pid) - before)) / CYCLES_A_ROUND;
   };
   await round();
   const cost = await inRounds(5, round);
   rows.push([
-    ...[agents, size, size].map((number) => number.toLocaleString('en')),
+    ...[agents, teamCount, size, size].map((number) => number.toLocaleString('en')),
     Math.round(memoryOf(gateway.pid)),
     cost,
   ]);

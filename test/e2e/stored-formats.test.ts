@@ -81,6 +81,18 @@ describe.each(['--data-dir', '--file'])('read by %s', (flag) => {
     );
   });
 
+  test("format-4 is whole, and tells of a quota and of other teams' slots", async () => {
+    const replay = replayOf('format-4');
+    expect(await replay('--check')).toContain('(0 lost): no problems');
+    expect(await replay('--session', 'held by the quota')).toContain(
+      'Team web has 1 slot(s), and its quota is max-sessions = 1',
+    );
+    // The export is the team's own.
+    expect((await replay('--session', 'of the other team')).includes('Get Title')).toBe(
+      flag === '--data-dir',
+    );
+  });
+
   test("format-2-results is whole, gives the manual's reports, and has its video", async () => {
     const folder = folderOf('format-2-results');
     const source = [flag, flag === '--file' ? join(folder, 'export.jsonl') : folder];

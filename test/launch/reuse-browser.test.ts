@@ -4,6 +4,7 @@ import { CHROME, NodeResources } from '../support/browser.js';
 import { Client } from '../support/client.js';
 import { startStandalone } from '../support/grids.js';
 import { shared } from '../support/lifetime.js';
+import { clientOf, withTeams } from '../support/teams.js';
 import { openSocket } from '../support/web-socket.js';
 import { serveSurveySite, survey } from './survey.js';
 
@@ -181,4 +182,20 @@ test('the browser is replaced at any doubt, and nothing remains when the node st
   await other.quit();
   await grid.end('SIGTERM');
   expect(resources.leftovers()).toEqual([]);
+});
+
+test('a kept browser does not pass from one team to another', async () => {
+  const { grid } = await startGrid(
+    '--prefer-headless-shell',
+    '--max-sessions',
+    '1',
+    ...withTeams({ web: {}, app: {} }).gatewayArgs,
+  );
+  const turns = [];
+  for (const team of ['web', 'web', 'app']) {
+    const session = await openSession(clientOf(team, grid), CHROME);
+    turns.push(turnOf(session));
+    await session.quit();
+  }
+  expect(turns).toEqual([1, 2, 1]);
 });

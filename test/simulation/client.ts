@@ -13,10 +13,11 @@ export class SimulatedClient {
   #commands = 0;
   #hasQuit = false;
 
-  constructor(sim, gateway, browserName) {
+  constructor(sim, gateway, browserName, team) {
     setMaxListeners(0, this.#leave.signal);
     this.#sim = sim;
     this.gateway = gateway;
+    this.team = team;
     this.answered = new Promise((resolve) => {
       gateway.process.after(0, () => resolve(this.#request(browserName)));
     });
@@ -53,6 +54,7 @@ export class SimulatedClient {
       ({ sessionId: this.sessionId } = await this.gateway.engine.newSession(
         [{ browserName }],
         this.#leave.signal,
+        { team: this.team },
       ));
       this.#sim.referee.onGranted(this.sessionId);
     } catch (error) {
@@ -72,6 +74,7 @@ export class SimulatedClient {
     await gateway.process.sleep(0);
     let outcome;
     try {
+      if (this.team) await gateway.engine.requireOwn(this.team, this.sessionId);
       const node = await gateway.engine.locate(this.sessionId, NEVER);
       outcome = await node.executeWebDriverCommand(this.sessionId, new HttpRequest(method, uri));
     } catch (error) {

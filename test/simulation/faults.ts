@@ -1,3 +1,5 @@
+import { chooseLimits } from './teams.js';
+
 const anyOf = ({ world, gateways, agents }) => ({
   gateway: world.pick(gateways),
   agent: world.pick(agents),
@@ -39,6 +41,10 @@ const FAULTS = {
   },
   'a gateway loses the log': ({ gateway, spanMs }, { world }) => {
     gateway.log.downUntil = world.now + spanMs;
+  },
+  "a gateway reloads the teams' limits": ({ gateway: { engine, process } }, sim) => {
+    if (sim.teams.length > 0) sim.teams = chooseLimits(sim.world);
+    process.after(0, () => engine?.operations.setTeams(sim.teams));
   },
   'a clock jumps': ({ agent, gateway }, { world }) => {
     world.pick([agent, gateway]).process.skewMs = world.between(-3_600_000, 3_600_000);

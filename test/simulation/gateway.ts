@@ -23,6 +23,7 @@ export class SimulatedGateway {
         this.engine = engine;
         this.log.onFolded = () => referee.onGatewayState(engine);
         world.watch(engine.running);
+        world.watch(engine.operations.setTeams(sim.teams));
       },
       // It could not reach the log in time, and exits as the real one would.
       () => this.crash(),

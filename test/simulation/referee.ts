@@ -1,4 +1,4 @@
-import { brokenInvariants, decodeSnapshot, encodeSnapshot, fold, GridState } from '@wdgrid/engine';
+import { brokenInvariants, decodeSnapshot, encodeSnapshot, fold, GridState, holdsSlot } from '@wdgrid/engine';
 
 /** Folds the whole log by itself, and checks what must always hold. */
 export class Referee {
@@ -22,7 +22,8 @@ export class Referee {
 
     const broken = brokenInvariants(this.state);
     this.#world.require(broken.length === 0, () => `After offset ${record.offset}: ${broken.join('; ')}`);
-    for (const { after } of sessions) {
+    for (const { before, after } of sessions) {
+      if (holdsSlot(after) && !holdsSlot(before)) this.#checkQuota(after.team);
       this.#world.require(
         !this.#ended.has(after.requestId),
         () => `${after.requestId} changed after its end`,
@@ -78,6 +79,16 @@ export class Referee {
     this.#world.require(sentAt <= endsAt, () => `${uri} came after its session's limit`);
     this.#world.require(!this.#commands.has(uri), () => `${uri} reached the driver twice`);
     this.#commands.add(uri);
+  }
+
+  #checkQuota(team) {
+    const held = [...this.state.sessions.live()].filter(
+      (session) => session.team === team && holdsSlot(session),
+    );
+    this.#world.require(
+      !(held.length > this.state.teams.get(team)?.maxSessions),
+      () => `Team ${team} is over its quota`,
+    );
   }
 
   #expectState({ offset, payload }, subject) {

@@ -5,6 +5,7 @@ import { chooseFaults, HAND_OVER, inflict, MAX_FAULT_MS } from './faults.js';
 import { SimulatedGateway } from './gateway.js';
 import { Referee } from './referee.js';
 import { SharedLog } from './shared-log.js';
+import { checkViewOf, chooseLimits, TEAMS } from './teams.js';
 import { World } from './world.js';
 
 const NEVER_MS = 2 ** 40;
@@ -21,6 +22,7 @@ export async function simulate(seed, onNote) {
   try {
     await sim.storm();
     await sim.recover();
+    if (sim.teams.length > 0) checkViewOf(TEAMS[0], sim.log.payloads);
     await sim.windDown();
     return sim.log.payloads;
   } catch (cause) {
@@ -56,6 +58,7 @@ class Simulation {
       maxDurationMs: pick([NEVER_MS, NEVER_MS, 3_000]),
       takeOverMs: pick([60_000, 1_000]),
     };
+    this.teams = world.chance(0.5) ? chooseLimits(world) : [];
     this.referee = new Referee(world);
     this.log = new SharedLog(world, this.weather, this.referee);
     this.gateways = Array.from({ length: world.between(1, 3) }, () => new SimulatedGateway(this));
@@ -156,6 +159,7 @@ class Simulation {
       this,
       gateway,
       world.pick(['chrome', 'chrome', 'chrome', 'firefox', 'safari']),
+      this.teams.length > 0 ? world.pick([...TEAMS, undefined]) : undefined,
     );
     this.clients.push(client);
     if (world.chance(0.2)) world.after(world.between(0, 2_000), () => client.leave());

@@ -13,7 +13,7 @@ test('300 seeds keep every invariant, and between them write every kind of event
   const kinds = new Set(
     (await simulateSeeds(300)).flat().map((payload) => Object.keys(JSON.parse(payload)).at(-1)),
   );
-  expect(kinds.size).toBe(14);
+  expect(kinds.size).toBe(15);
 });
 
 test('a seed always gives the same log', async () => {

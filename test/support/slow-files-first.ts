@@ -18,6 +18,8 @@ const SLOW = [
   'e2e/replay',
   'evidence/observing',
   'e2e/security',
+  'e2e/team-doors',
+  'e2e/teams',
   'cluster/shared-kafka',
   'e2e/console',
   'e2e/orderly-endings',

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { gatewayAddressesOf, grpcPortOf } from './addresses.js';
-import { file, load } from './testing/load.js';
+import { file, load, sourcesOf } from './testing/load.js';
 
 test('flags outrank the environment, which outranks files, which outrank defaults', async () => {
   const args = [
@@ -132,7 +132,7 @@ test('slots are the same from a file and from flags', async () => {
     ...['--service-configuration', 'max-sessions=5', 'stereotype={"platformName": "android"}'],
   ]);
 
-  expect(fromFlags).toEqual({ ...fromFile, lookUp: expect.any(Function), origins: expect.anything() });
+  expect(fromFlags).toEqual({ ...fromFile, ...sourcesOf(fromFlags) });
   expect(fromFile.relayConfigs).toEqual([{ count: 5, stereotype: { platformName: 'android' } }]);
   expect(fromFile.driverConfigurations).toEqual([
     { displayName: 'Beta', stereotype: { browserName: 'chrome', 'team:label': 'a=b,c' }, maxSessions: 2 },

@@ -13,7 +13,8 @@ import { type Role, SERVERS, type Setting } from './settings/setting.js';
 import { ALL_SETTINGS, type Config, SETTINGS } from './settings/settings.js';
 import { readTables } from './sources/config-file.js';
 import { translateDockerVariables } from './sources/docker-variables.js';
-import { readJavaOptions } from './sources/java-options.js';
+import { javaOptionsIn, readJavaOptions } from './sources/java-options.js';
+import { otelVariablesOf, SELENIUM_OTEL_VARIABLES } from './sources/otel-variables.js';
 import { environmentSource, flagSource, listSource, type Source } from './sources/source.js';
 import { type Tables, tableSource, tablesOfAssignments } from './sources/tables.js';
 
@@ -47,9 +48,8 @@ export async function loadConfig(role: Role, input: ConfigInput): Promise<Config
     ...given.map(([origin, tables]) => tableSource(origin, tables)),
     environmentSource(env, role),
   ];
-  const javaOptions = above
-    .flatMap((source) => source(JAVA_OPTIONS))
-    .flatMap((options) => readJavaOptions(options, diagnostics));
+  const ofJvm = above.flatMap((source) => source(JAVA_OPTIONS));
+  const javaOptions = ofJvm.flatMap((options) => readJavaOptions(options, diagnostics));
   const sources = [
     ...above,
     listSource([...javaOptions, ...docker.values]),
@@ -79,7 +79,11 @@ export async function loadConfig(role: Role, input: ConfigInput): Promise<Config
       {
         env,
         role,
-        used: new Set([...docker.used, ...(role === 'gateway' ? [] : values.vncEnvVars)]),
+        used: new Set([
+          ...docker.used,
+          ...SELENIUM_OTEL_VARIABLES,
+          ...(role === 'gateway' ? [] : values.vncEnvVars),
+        ]),
         hasPlugins,
       },
       diagnostics,
@@ -92,6 +96,12 @@ export async function loadConfig(role: Role, input: ConfigInput): Promise<Config
     ...values,
     ...diagnostics.conclude(values.strictConfig),
     origins: Object.fromEntries(resolved.flatMap(({ path, origin }) => (origin ? [[path, origin]] : []))),
+    files: input.files,
+    otelVariables: otelVariablesOf(
+      env,
+      [env.SE_OTEL_JVM_ARGS ?? '', ...ofJvm.map(({ raw }) => raw)].flatMap(javaOptionsIn),
+    ),
+    reload: () => loadConfig(role, input),
     lookUp(section, key) {
       const path = `${section}.${key}`;
       const known = ALL_SETTINGS.find((setting) => setting.path === path);

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { configHelp, dumpConfig } from './dump.js';
-import { file, load } from './testing/load.js';
+import { file, load, sourcesOf } from './testing/load.js';
 import { mergeByBrowser } from './values/slot-values.js';
 
 const withVariables = (env, role = 'standalone') => load([], { env, role });
@@ -115,7 +115,7 @@ test.each(['standalone', 'gateway', 'agent'])(
     const silent = [];
     for (const [value, names] of Object.entries(DOCKER_VARIABLES)) {
       for (const name of names.split(/\s+/).map((each) => `SE_${each}`)) {
-        const { origins, warnings } = await load(
+        const { origins, warnings, otelVariables } = await load(
           [
             '--strict-config',
             ...(name.endsWith('RELAY_URL') && role !== 'gateway'
@@ -124,6 +124,7 @@ test.each(['standalone', 'gateway', 'agent'])(
           ],
           { env: { [name]: value }, role },
         );
+        if (Object.values(otelVariables).includes(value)) continue;
         if (![...Object.values(origins), ...warnings].some((text) => text.includes(name))) silent.push(name);
       }
     }
@@ -209,5 +210,5 @@ test('the help is a config file whose defaults can be switched on', async () => 
     await load([...file(switchedOn), '--strict-config']),
   ];
   expect(Object.keys(config.origins).length).toBeGreaterThan(30);
-  expect(config).toEqual({ ...plain, origins: config.origins, lookUp: config.lookUp });
+  expect(config).toEqual({ ...plain, ...sourcesOf(config) });
 });

@@ -15,6 +15,7 @@ export const ENDINGS: Readonly<Record<EndReason, Tone>> = {
   'driver-crashed': 'bad',
   'node-lost': 'bad',
   'node-restarted': 'bad',
+  'queue-full': 'bad',
   'gateway-lost': 'bad',
   'log-failed': 'bad',
   killed: 'warn',

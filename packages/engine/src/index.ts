@@ -19,15 +19,24 @@ export { linesOf } from './log/file/lines.js';
 export { decodeLine, encodeLine, type LineKind } from './log/file/record-line.js';
 export { listSegments, readSegment, readSegments } from './log/file/segment-reader.js';
 export { listSnapshots, readSnapshot } from './log/file/snapshot-files.js';
-export { type GridNode, hasRoom, sessionCount, slotUse, stereotypeOf } from './machines/node-machine.js';
+export {
+  type GridNode,
+  hasRoom,
+  isOpenTo,
+  sessionCount,
+  slotUse,
+  stereotypeOf,
+} from './machines/node-machine.js';
 export { holdsSlot, type Session, type SessionPhase } from './machines/session-machine.js';
-export { explainWait } from './scheduling/explain-wait.js';
+export { explainWait, teamObstacle } from './scheduling/explain-wait.js';
 export type { SchedulingPolicy } from './scheduling/policy.js';
 export { matcherIn, supports } from './scheduling/policy.js';
 export { defaultSlotSelector, greedySlotSelector, type SlotSelector } from './scheduling/slot-selector.js';
 export type { Change } from './state/actor-registry.js';
+export { type Caller, OPERATOR, sees } from './state/caller.js';
 export { fold } from './state/fold.js';
 export { decodeEvent, decodeSnapshot, encodeSnapshot } from './state/format.js';
 export { GridState } from './state/grid-state.js';
 export { brokenInvariants } from './state/invariants.js';
 export type { Step } from './state/step.js';
+export { bodyFor, foldFor, reservationFor, stateFor } from './state/team-view.js';

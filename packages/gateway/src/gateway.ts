@@ -1,23 +1,30 @@
 import type { ArtifactStore, History, HistoryWorker, TraceWriter } from '@wdgrid/history';
 import { HistoryReader, Videos } from '@wdgrid/history';
 import type { EvidencePolicy } from '@wdgrid/proto';
+import { WebDriverError } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
+import type { CallerOf } from './callers.js';
 import { Commands } from './commands/commands.js';
 import { EvidenceReceiver } from './evidence/evidence-receiver.js';
 import { PassedVideos } from './evidence/passed-videos.js';
 import type { Grid } from './grid.js';
 import { PolledNodes } from './http-nodes/polled-nodes.js';
 import { RoutedSessions } from './http-nodes/routed-sessions.js';
-import { Metrics } from './metrics.js';
+import { Metrics } from './metrics/metrics.js';
 import type { Distributor, SessionMap } from './sessions/interfaces.js';
 import { logSessionMap } from './sessions/log-session-map.js';
 import { Results } from './sessions/results.js';
 import { Sessions } from './sessions/sessions.js';
+import { StartSpans } from './telemetry/session-spans.js';
+import type { Tracing } from './telemetry/tracing.js';
 import { LiveFeed } from './views/live-feed.js';
 import { nodeStatuses } from './views/node-statuses.js';
 
 export interface GatewayOptions {
   readonly grid: Grid;
+  readonly callerOf: CallerOf;
+  /** Absent unless spans are exported. */
+  readonly tracing: Tracing | undefined;
   readonly distributor: Distributor<never>;
   /** Absent unless a plugin wraps the map, which is then asked before each command. */
   readonly wrapSessionMap: ((map: SessionMap) => SessionMap) | undefined;
@@ -52,10 +59,24 @@ export interface Gateway extends GatewayOptions {
 }
 
 /** The engine as a distributor. `add` is the caller's, since only it can make a node. */
-export function engineDistributor<Node>(grid: Grid, add: (node: Node) => Promise<void>): Distributor<Node> {
+export function engineDistributor<Node>(
+  grid: Grid,
+  add: (node: Node) => Promise<void>,
+  tracing?: Tracing,
+): Distributor<Node> {
   return {
-    newSession: ({ alternatives, signal, parameters, clientIsLocal }) =>
-      grid.newSession(alternatives, signal, { parameters, clientIsLocal }),
+    async newSession({ alternatives, signal, parameters, clientIsLocal, team, traceparent }) {
+      const spans = tracing && new StartSpans(tracing, { traceparent });
+      try {
+        const extras = { parameters, clientIsLocal, team, traceparent, onChange: spans?.onChange };
+        const created = await grid.newSession(alternatives, signal, extras);
+        spans?.end();
+        return created;
+      } catch (error) {
+        spans?.end((error instanceof WebDriverError && error.reason) || '_OTHER');
+        throw error;
+      }
+    },
     add,
     remove: (nodeId) => grid.operations.removeNode(nodeId),
     getStatus: () => grid.settled().then(() => ({ nodes: nodeStatuses(grid) })),
@@ -100,7 +121,7 @@ export function createGateway(options: GatewayOptions): Gateway {
     videos,
     results: new Results(grid, reader),
     sessions: new Sessions({ ...options, sessionMap }),
-    commands: new Commands({ grid, traces, routed, metrics, wrappedMap }),
+    commands: new Commands({ grid, traces, routed, metrics, wrappedMap, tracing: options.tracing }),
     async close() {
       liveFeed.close();
       polledNodes.close();

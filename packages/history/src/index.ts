@@ -1,6 +1,6 @@
 export { answersFrom } from './answers/answers.js';
 export { answersFromGateway, type CommandQuestion } from './answers/gateway-answers.js';
-export { HistoryReader } from './answers/history-reader.js';
+export { type CallersHistory, HistoryReader } from './answers/history-reader.js';
 export { HistoryWorker } from './answers/history-worker.js';
 export { type Ask, type Indexing, NotFoundError, type TestHistory } from './answers/questions.js';
 export { serveQuestions } from './answers/serve-questions.js';
@@ -23,6 +23,7 @@ export { findSessions, type SessionMatch, stateBeforeSession } from './questions
 export { type ListedSession, listLiveSessions, type SessionList } from './questions/list-sessions.js';
 export { describeState } from './questions/state.js';
 export { type Story, tellStory } from './questions/story.js';
+export { entryFor } from './questions/story-for.js';
 export { type TimelineEntry, timelineEntry } from './questions/timeline.js';
 export { renderComparison } from './render/comparison.js';
 export { buildDocument } from './render/reports/build-document.js';
@@ -48,6 +49,7 @@ export { FolderHistory } from './sources/folder-history.js';
 export { artifactPath } from './sources/gateway-artifacts.js';
 export type { GatewayConnection, GatewayRequest } from './sources/gateway-connection.js';
 export { GatewayHistory } from './sources/gateway-history.js';
+export { recordsFor, snapshotFor, tracesOf } from './sources/team-history.js';
 export { FileTraces } from './traces/file-traces.js';
 export {
   type CommandTrace,

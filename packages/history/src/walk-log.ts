@@ -4,7 +4,7 @@ import { decodeEvent, decodeSnapshot, fold, GridState, LogError } from '@wdgrid/
 import type { History, Moment, ReadOptions } from './history.js';
 
 /** A gateway that reads its history must go on carrying commands. */
-const RECORDS_PER_TURN = 200;
+export const RECORDS_PER_TURN = 200;
 
 export const isAfter = (offset: number, time: number | undefined, moment: Moment) =>
   'offset' in moment ? offset > moment.offset : (time ?? 0) > moment.time;

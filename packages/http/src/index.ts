@@ -9,6 +9,7 @@ export { countStreamed, onStreamed } from './message/streamed-bytes.js';
 export { isWebSocketUpgrade, SWITCHING_PROTOCOLS } from './message/upgrade.js';
 export { passOn } from './proxy/pass-on.js';
 export * from './public.js';
+export { templatesOf } from './route/route.js';
 export { HTTP_1_0_ATTRIBUTE } from './server/exchange.js';
 export { type FramePart, FrameReader, OPCODES } from './websocket/frame-reader.js';
 export { FrameRelay } from './websocket/frame-relay.js';

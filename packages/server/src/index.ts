@@ -15,3 +15,4 @@ export { openHistory } from './wiring/open-log.js';
 /** Loaded when it is called, so that no server pays for it at its start. */
 export const runDoctor: typeof import('./doctor/run-doctor.js').runDoctor = async (...args) =>
   (await import('./doctor/run-doctor.js')).runDoctor(...args);
+export { telemetryOf } from './telemetry/telemetry.js';

@@ -6,26 +6,24 @@ import { type DestinationStream, destination, type Logger, pino, stdTimeFunction
 const MAX_UNWRITTEN_BYTES = 1024 * 1024;
 const MAX_BATCH_LENGTH = 16 * 1024;
 
-/** Readable on a terminal, JSON lines otherwise. Lines are written before the process does any other I/O, so a crash loses none. */
-export async function createLogger({
-  logLevel: level,
-  logFile,
-  structuredLogs,
-  plainLogs,
-}: Config): Promise<Logger> {
+/** Readable on a terminal, JSON lines otherwise. Lines are written before the process does any other I/O, so an uncaught error loses none. */
+export async function createLogger(
+  { logLevel: level, logFile, structuredLogs, plainLogs }: Config,
+  mixin?: (line: object) => object,
+): Promise<Logger> {
   const isTerminal = logFile === undefined && process.stdout.isTTY === true;
   const output = destination({ dest: logFile ?? 1, sync: true, mkdir: true, maxLength: MAX_UNWRITTEN_BYTES });
   // A full disk must not end the sessions.
   output.on('error', () => {});
   if (structuredLogs || !(plainLogs ?? isTerminal)) {
     const formatters = { level: (label: string) => ({ level: label }) };
-    return pino({ level, formatters, timestamp: stdTimeFunctions.isoTime }, inBatches(output));
+    return pino({ level, formatters, mixin, timestamp: stdTimeFunctions.isoTime }, inBatches(output));
   }
   const { build: pretty } = await import('pino-pretty');
   const messageFormat = (line: Record<string, unknown>) => printable(String(line.msg));
   const colours = isTerminal ? {} : { colorize: false };
   return pino(
-    { level, base: null },
+    { level, base: null, mixin },
     pretty({
       destination: output,
       singleLine: true,

@@ -1,4 +1,5 @@
 import type { Config } from '@wdgrid/config';
+import type { Tracing } from '@wdgrid/gateway';
 import type { Logger } from 'pino';
 import type { Plugin } from './plugins/types.js';
 
@@ -7,6 +8,8 @@ export interface Setup {
   readonly config: Config;
   readonly plugins: readonly Plugin[];
   readonly logger: Logger;
+  /** Absent unless spans are exported. */
+  readonly tracing?: Tracing | undefined;
 }
 
 /** A running role. */

@@ -91,6 +91,21 @@ export function commandName(method: string, path: string): string | undefined {
   return NAMES.get(`${method} ${command}`) ?? NAMES.get(`${method} ${template()}`);
 }
 
+/** A standard command's path with its variable parts in braces, of which there are few. Nothing for any other. */
+export function commandRoute(method: string, path: string): string | undefined {
+  if (commandName(method, path) === undefined) return undefined;
+  const command = commandPath(path).slice(1);
+  const template = NAMES.has(`${method} ${command}`)
+    ? command
+    : command
+        .replace(
+          VARIABLE,
+          (_, kind: string) => `${kind}/{${/element|shadow/.test(kind) ? `${kind}Id` : 'name'}}`,
+        )
+        .replace(SECOND_VARIABLE, '/$1/{name}');
+  return `/session/{id}${template && `/${template}`}`;
+}
+
 export function isQuit({ method, path }: { readonly method: string; readonly path: string }): boolean {
   return method === 'DELETE' && /^\/session\/[^/]+\/?$/.test(path);
 }

@@ -13,16 +13,23 @@ export interface GridOptions {
   readonly record: boolean;
   /** How much is kept of what its pages do. */
   readonly evidence?: EvidenceLevel;
+  /** Among its team's waiting requests, a higher one goes first. */
+  readonly priority: number;
 }
 
 const isDuration = (value: unknown): value is number => typeof value === 'number' && value > 0;
 
+const MAX_PRIORITY = 1_000;
+const isPriority = (value: unknown): value is number =>
+  Number.isInteger(value) && Math.abs(Number(value)) <= MAX_PRIORITY;
+
 export function gridOptions(capabilities: Capabilities): GridOptions {
-  const { maxDuration, record, evidence } = objectOf(capabilities[GRID_OPTIONS_KEY]);
+  const { maxDuration, record, evidence, priority } = objectOf(capabilities[GRID_OPTIONS_KEY]);
   return {
     maxDuration: isDuration(maxDuration) ? maxDuration : undefined,
     record: record === true,
     evidence: isEvidenceLevel(evidence) ? evidence : undefined,
+    priority: isPriority(priority) ? priority : 0,
   };
 }
 
@@ -42,6 +49,7 @@ const CHECKS = new Map<string, { expected: string; test(value: unknown): boolean
   ],
   ['evidence', { expected: 'off, failures or all', test: isEvidenceLevel }],
   ['maxDuration', { expected: 'a number of seconds above 0', test: isDuration }],
+  ['priority', { expected: `a whole number from -${MAX_PRIORITY} to ${MAX_PRIORITY}`, test: isPriority }],
   ['record', { expected: 'true or false', test: (value: unknown) => typeof value === 'boolean' }],
   [
     'tags',
@@ -55,7 +63,7 @@ export function checkGridOptions(options: unknown): void {
     const check = CHECKS.get(key);
     if (!check)
       throw invalidArgument(
-        `${GRID_OPTIONS_KEY} has no option ${quoted(key)}. It takes build, evidence, maxDuration, record and tags`,
+        `${GRID_OPTIONS_KEY} has no option ${quoted(key)}. It takes build, evidence, maxDuration, priority, record and tags`,
       );
     if (value !== null && !check.test(value))
       throw invalidArgument(`${GRID_OPTIONS_KEY}.${key} must be ${check.expected}, not ${quoted(value)}`);

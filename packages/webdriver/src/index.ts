@@ -34,7 +34,7 @@ export {
   isSearch,
   scriptTarget,
 } from './command-kinds.js';
-export { commandName, commandPath, isQuit } from './commands.js';
+export { commandName, commandPath, commandRoute, isQuit } from './commands.js';
 export { describeBrowser, explainNoMatch } from './describe-browsers.js';
 export {
   checkCommandPath,

@@ -1,8 +1,9 @@
 import { connect } from 'node:net';
 
-export function encodeRequest(method, path, json) {
+export function encodeRequest(method, path, json, { authorization } = {}) {
   const body = json === undefined ? '' : JSON.stringify(json);
-  const headers = `Host: 127.0.0.1\r\nContent-Type: application/json; charset=utf-8\r\nContent-Length: ${body.length}`;
+  const login = authorization ? `Authorization: ${authorization}\r\n` : '';
+  const headers = `Host: 127.0.0.1\r\n${login}Content-Type: application/json; charset=utf-8\r\nContent-Length: ${body.length}`;
   return Buffer.from(`${method} ${path} HTTP/1.1\r\n${headers}\r\n\r\n${body}`);
 }
 

@@ -6,8 +6,8 @@ const CONNECTIONS = 32;
 const ROUNDS = 5;
 const [element, screenshot] = [ELEMENT, SCREENSHOT].map((text) => Buffer.from(text));
 
-export const newSessionRequest = (capabilities) =>
-  encodeRequest('POST', '/session', { capabilities: { alwaysMatch: capabilities } });
+export const newSessionRequest = (capabilities, headers) =>
+  encodeRequest('POST', '/session', { capabilities: { alwaysMatch: capabilities } }, headers);
 const NEW_SESSION = newSessionRequest({ browserName: 'stub' });
 
 /** Each connection has a session of its own. Only a reply with the right status and bytes is counted. */

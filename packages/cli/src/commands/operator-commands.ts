@@ -66,7 +66,8 @@ async function status(api: GridApi): Promise<Outcome> {
   const missing = nodes.flatMap(({ uri, missingDrivers }) =>
     missingDrivers.map(({ name, cause }) => `${uri} does not offer ${name}. ${cause}`),
   );
-  return { exitCode: json.ready ? 0 : NO, json, lines: [json.message, ...listing, ...missing] };
+  const reserved = nodes.flatMap(({ uri, team }) => (team ? `${uri} is reserved for ${team}` : []));
+  return { exitCode: json.ready ? 0 : NO, json, lines: [json.message, ...listing, ...reserved, ...missing] };
 }
 
 async function healthcheck(api: GridApi): Promise<Outcome> {

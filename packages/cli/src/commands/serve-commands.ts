@@ -8,7 +8,7 @@ import {
   withJavaOptionsAsFlags,
 } from '@wdgrid/config';
 import { addFlags, configHelp, dumpConfig } from '@wdgrid/config/command-line';
-import { createLogger, discoverPlugins, loadPlugins, RUNNERS, VERSION } from '@wdgrid/server';
+import { createLogger, discoverPlugins, loadPlugins, RUNNERS, telemetryOf, VERSION } from '@wdgrid/server';
 import type { Command } from 'commander';
 import { runUntilStopped } from './run-until-stopped.js';
 
@@ -70,13 +70,17 @@ export function addServeCommands(program: Command): void {
       });
       if (command.getOptionValue('dumpConfig'))
         return console.log(JSON.stringify(dumpConfig(config, role), null, 2));
-      const logger = await createLogger(config);
+      const telemetry = telemetryOf(config, role);
+      const logger = await createLogger(config, telemetry?.fieldsFor);
       for (const warning of config.warnings) logger.warn(warning);
       for (const note of config.notes) logger.info(note);
       const plugins = await loadPlugins([...config.plugins, ...discovered], config, logger);
       for (const { name } of plugins) logger.info(`Loaded the plugin ${name}`);
       const run = await RUNNERS[role]();
-      await runUntilStopped(() => run({ config, plugins, logger }), logger);
+      const tracing = await telemetry?.open(logger);
+      await runUntilStopped(() => run({ config, plugins, logger, tracing }), logger).finally(() =>
+        tracing?.close(),
+      );
     });
   }
 }

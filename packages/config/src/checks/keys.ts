@@ -106,7 +106,7 @@ export function reportUnknown(
 ): void {
   if (meant?.protects)
     diagnostics.refuse(
-      `${complaint}${didYouMean(meant.path)} The grid would be less safe than you meant, so it does not start: correct it or remove it`,
+      `${complaint}${didYouMean(meant.path)} The grid would be less safe than you meant, so this configuration is refused: correct it or remove it`,
     );
   else
     diagnostics.mistake(

@@ -1,4 +1,4 @@
-import { JVM, NO_CONTAINERS, NO_PODS, NO_SPANS, ONE_PROCESS, ZEROMQ } from './ignored.js';
+import { JVM, NO_CONTAINERS, NO_PODS, ONE_PROCESS, ZEROMQ } from './ignored.js';
 
 /**
  * docker-selenium's variables that stand for no option of Selenium Grid, each with the reason why it has no effect. A
@@ -14,7 +14,7 @@ export const IGNORED_VARIABLES: readonly (readonly [names: string, why: string])
     "wdgrid reads no Java key store, and always checks a certificate's names. Give an authority's PEM file as gateway-ca",
   ],
   ['SE_JAVA_*', JVM],
-  ['SE_OTEL_*', NO_SPANS],
+  ['SE_OTEL_JAVA_*', JVM],
   [
     'SE_VIDEO_* SE_RECORD_* SE_UPLOAD_* SE_RCLONE_* SE_FFMPEG_* SE_CODEC SE_PRESET SE_AUDIO_SOURCE SE_NODE_GRID_GRAPHQL_URL',
     'wdgrid records video itself, without sound or a sidecar: see record-video and artifacts-url',

@@ -4,7 +4,6 @@ import { anything } from '../values/value-types.js';
 export const JVM = 'it is about the JVM';
 export const ZEROMQ = 'wdgrid links nodes over gRPC, not ZeroMQ';
 export const ONE_PROCESS = 'a gateway is its own queue, session map and distributor';
-export const NO_SPANS = 'wdgrid exports no OpenTelemetry spans, and keeps traces of its own';
 export const NO_CONTAINERS = 'wdgrid starts no containers. Run an agent in each container, or use [relay]';
 export const NO_PODS = 'wdgrid starts no pods. Run agents as pods, and scale them with KEDA';
 const NO_POLLING = 'wdgrid acts on events and does not poll';
@@ -66,7 +65,6 @@ const ROWS: readonly Row[] = [
   ['sessions.jdbc-url', OWN_STORE],
   ['sessions.jdbc-user', OWN_STORE],
   ['sessions.jdbc-password', OWN_STORE],
-  ['logging.tracing', NO_SPANS, { variables: 'SE_ENABLE_TRACING' }],
   ['logging.log-encoding', 'logs are UTF-8'],
   ['logging.log-timestamp-format', JVM, { variables: 'SE_LOG_TIMESTAMP_FORMAT' }],
   ['logging.enable', JVM, { flag: 'configure-logging' }],

@@ -49,6 +49,14 @@ export const LOGGING = {
     type: gridBoolean,
     help: 'Write readable lines. Default: only to a terminal',
   },
+  tracing: {
+    path: 'logging.tracing',
+    roles: SERVERS,
+    variables: 'SE_ENABLE_TRACING',
+    type: gridBoolean,
+    default: true,
+    help: 'Export OpenTelemetry spans, if the OTEL_* variables say where to',
+  },
   httpLogs: {
     path: 'logging.http-logs',
     roles: SERVERS,

@@ -1,3 +1,4 @@
+import { teamName, teams } from '../values/team-values.js';
 import {
   boolean,
   gridBoolean,
@@ -8,7 +9,7 @@ import {
   password,
   text,
 } from '../values/value-types.js';
-import { CLIENTS, SERVERS, type Setting, WITH_CLIENTS } from './setting.js';
+import { CLIENTS, SERVERS, type Setting, WITH_CLIENTS, WITH_GATEWAY, WITH_NODE } from './setting.js';
 
 export const SECURITY = {
   username: {
@@ -34,6 +35,21 @@ export const SECURITY = {
     type: listOf(headerSecret),
     default: [],
     help: 'A bearer token that lets a client in; repeatable',
+  },
+  teams: {
+    path: 'router.teams',
+    roles: WITH_GATEWAY,
+    protects: true,
+    type: teams,
+    default: [],
+    help: 'The teams that share the grid, each with name, token or token-file, and optionally max-sessions, max-queued and weight',
+  },
+  reservedFor: {
+    path: 'node.team',
+    roles: WITH_NODE,
+    protects: true,
+    type: teamName,
+    help: "Take only this team's sessions",
   },
   registrationSecret: {
     path: 'server.registration-secret',

@@ -41,6 +41,12 @@ export type Config = {
   readonly notes: readonly string[];
   /** Where each setting that was given came from, by its path. */
   readonly origins: Readonly<Record<string, string>>;
+  /** The files that it was read from. */
+  readonly files: readonly string[];
+  /** The `OTEL_*` variables, with those that Selenium has other names for. */
+  readonly otelVariables: Readonly<Record<string, string>>;
+  /** Reads the same sources again. */
+  reload(): Promise<Config>;
   /** Any section's value as it was given, for plugins. */
   lookUp(section: string, key: string): unknown;
 };

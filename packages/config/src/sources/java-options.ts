@@ -1,6 +1,7 @@
 import { redactText } from '@wdgrid/webdriver';
 import type { Diagnostics } from '../diagnostics.js';
 import { splitWords } from '../values/split-words.js';
+import { otelVariableIn } from './otel-variables.js';
 import type { Given } from './source.js';
 
 type Value = Given & { readonly path: string };
@@ -14,16 +15,19 @@ const PROGRAMS = new Map([
   ['webdriver.firefox.bin', ['firefox', 'binary']],
 ]);
 
+export const javaOptionsIn = (raw: unknown) =>
+  Array.isArray(raw) ? raw.map(String) : splitWords(String(raw));
+
 /**
  * The settings among a JVM's options: the properties that name a driver, and Selenium Grid's `selenium.SECTION.KEY`,
  * which on a node is `node.SECTION.KEY`. The rest gets one warning.
  */
 export function readJavaOptions({ raw, origin }: Given, diagnostics: Diagnostics): Value[] {
-  const options = Array.isArray(raw) ? raw.map(String) : splitWords(String(raw));
+  const options = javaOptionsIn(raw);
   const values = options.map((option) => settingIn(option));
   // A property's value may be a password.
   const others = options
-    .filter((_, index) => !values[index])
+    .filter((option, index) => !values[index] && !otelVariableIn(option))
     .map((option) => redactText(option.split('=')[0] ?? '', 100));
   if (others.length === options.length) diagnostics.warn(`${origin} is ignored: it is about the JVM`);
   else if (others.length > 0)

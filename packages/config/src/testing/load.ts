@@ -20,3 +20,6 @@ export function load(args, { role = 'standalone', env = {}, hasPlugins = false }
   command.parse(args, { from: 'user' });
   return loadConfig(role, { ...readFlags(), env, hasPlugins });
 }
+
+/** What a config says of where it came from, and not of the grid. */
+export const sourcesOf = ({ origins, files, lookUp, reload }) => ({ origins, files, lookUp, reload });

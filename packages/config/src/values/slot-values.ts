@@ -1,10 +1,9 @@
 import { type Capabilities, isJsonObject, redactCapabilities, textOf } from '@wdgrid/webdriver';
-import { parseJson, TextError } from './parse-text.js';
+import { jsonIn, readerOf, type Table } from './tables.js';
 import {
   boolean,
   inPart,
   integer,
-  isBlank,
   mismatch,
   type OnUnknownKey,
   text,
@@ -23,8 +22,6 @@ export interface RelayConfig {
   readonly count: number;
   readonly stereotype: Capabilities;
 }
-
-type Table = Readonly<Record<string, unknown>>;
 
 const DRIVER_KEYS = ['display-name', 'stereotype', 'max-sessions', 'webdriver-executable'];
 const BROWSER_KEYS = ['enabled', 'binary', 'webdriver-executable', 'max-sessions', 'stereotype-extra'];
@@ -148,13 +145,6 @@ function withoutKey(entry: unknown): unknown {
   return typeof entry === 'string' ? unquoted(entry.replace(/^[\w-]+=/, '')) : entry;
 }
 
-/** Reads a table's values by key, after reporting the keys that it should not have. */
-function readerOf(table: Table, keys: readonly string[], onUnknownKey: OnUnknownKey | undefined) {
-  for (const key of Object.keys(table)) if (!keys.includes(key)) onUnknownKey?.(key, keys);
-  return <T>(key: string, type: Pick<ValueType<T>, 'parse'>) =>
-    isBlank(table[key]) ? undefined : inPart(key, () => type.parse(table[key]));
-}
-
 function driverConfiguration(table: Table, onUnknownKey: OnUnknownKey | undefined): DriverConfiguration {
   const read = readerOf(table, DRIVER_KEYS, onUnknownKey);
   const stereotype = read('stereotype', capabilities);
@@ -204,14 +194,6 @@ function stereotype(raw: unknown): Capabilities {
   const value = typeof raw === 'string' ? jsonIn(raw) : raw;
   if (!isJsonObject(value)) throw mismatch('a JSON object', value);
   return value;
-}
-
-function jsonIn(json: string): unknown {
-  try {
-    return parseJson(json);
-  } catch (error) {
-    throw error instanceof TextError ? new ValueError(`not valid JSON at ${error.message}`) : error;
-  }
 }
 
 /** Where a shell has left the quotes around a value, Selenium Grid takes them off. */

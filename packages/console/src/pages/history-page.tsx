@@ -16,9 +16,10 @@ export function HistoryPage({ params }: { params: URLSearchParams }) {
   const search = (name: string, value: string) => setParams({ [name]: value, page: '' });
   const older = new URLSearchParams({ ...Object.fromEntries(params), page: data?.nextPageToken ?? '' });
 
+  const hasTeams = params.has('team') || data?.sessions.some(({ team }) => team);
   const tools = (
     <search class="row">
-      {Object.entries(FIELDS).map(([name, label]) => (
+      {Object.entries(hasTeams ? { ...FIELDS, team: 'Team' } : FIELDS).map(([name, label]) => (
         <input
           key={name}
           type="search"

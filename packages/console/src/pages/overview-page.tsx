@@ -4,6 +4,7 @@ import { dateAndTime, duration, hostOf } from '../format.js';
 import { EndSession } from '../parts/action.js';
 import { Badge, Card, Problem, SessionCell, Table, Tile } from '../parts/common.js';
 import { Nodes } from '../parts/nodes.js';
+import { Teams } from '../parts/teams.js';
 import { TimeChart } from '../parts/time-chart.js';
 import { setParams } from '../route.js';
 
@@ -46,6 +47,7 @@ export function OverviewPage({ live, params }: { live: Overview; params: URLSear
           </button>
         </p>
       )}
+      {overview.teams.length > 0 && <Teams overview={overview} />}
       {overview.queued > 0 && <Queue overview={overview} isLive={isLive} />}
       <Running overview={overview} isLive={isLive} />
       <Nodes nodes={overview.nodes} isLive={isLive} />
@@ -74,15 +76,16 @@ function Queue({ overview: { queue, queued, time }, isLive }: Shown) {
   );
 }
 
-function Running({ overview: { running, used, time }, isLive }: Shown) {
-  const example = `new Builder().usingServer('${GRID_URL}').forBrowser('chrome').build()`;
+function Running({ overview: { running, own, time, team }, isLive }: Shown) {
+  const url = team ? GRID_URL.replace('//', `//${team}:TOKEN@`) : GRID_URL;
+  const example = `new Builder().usingServer('${url}').forBrowser('chrome').build()`;
   return (
-    <Card title="Sessions" count={used}>
-      {used === 0 ? (
+    <Card title="Sessions" count={own}>
+      {own === 0 ? (
         <div class="empty">
           <p>
-            No session is running. Point any WebDriver client at this grid, and name your tests with{' '}
-            <code>se:name</code>:
+            {team ? 'Your team has no session running.' : 'No session is running.'} Point any WebDriver client
+            at this grid, and name your tests with <code>se:name</code>:
           </p>
           <pre>{example}</pre>
         </div>
@@ -104,7 +107,7 @@ function Running({ overview: { running, used, time }, isLive }: Shown) {
           ))}
         </Table>
       )}
-      <Rest count={used - running.length} phase="running" />
+      <Rest count={own - running.length} phase="running" />
     </Card>
   );
 }

@@ -49,14 +49,15 @@ export function Table({ columns, children }: { columns: readonly string[]; child
 }
 
 export function SessionCell({
-  session: { requestId, sessionId, name },
+  session: { requestId, sessionId, name, team },
 }: {
-  session: Pick<SessionSummary, 'requestId' | 'sessionId' | 'name'>;
+  session: Pick<SessionSummary, 'requestId' | 'sessionId' | 'name' | 'team'>;
 }) {
   const id = (sessionId ?? requestId).slice(0, 8);
   return (
     <td class="name">
       <a href={sessionLink(requestId)}>{name || id}</a> {name && <code class="muted">{id}</code>}
+      {team && <span class="muted"> · {team}</span>}
     </td>
   );
 }

@@ -52,7 +52,7 @@ export function Nodes({ nodes, isLive }: { nodes: readonly NodeOverview[]; isLiv
 }
 
 function Node({
-  node: { nodeId, uri, phase, fault, used, maxSessions, offers, missing },
+  node: { nodeId, uri, phase, fault, used, maxSessions, offers, missing, team },
   isLive,
 }: {
   node: NodeOverview;
@@ -83,6 +83,7 @@ function Node({
           {name} is not offered. {cause}
         </p>
       ))}
+      {team && <p class="muted">Reserved for {team}</p>}
       {fault && <p class="error">{fault}</p>}
       <div class="row apart foot">
         <span class="muted">

@@ -40,7 +40,7 @@ export function TimeChart({ live, at }: { live: Overview; at: number | undefined
   const tools = (
     <div class="row">
       <span class="key used">Slots in use</span>
-      <span class="key queued">Queued</span>
+      <span class="key queued">{data?.hidesQueue ? 'Queued since you opened this page' : 'Queued'}</span>
       <select
         aria-label="Range"
         value={rangeMs}

@@ -69,7 +69,13 @@ function Wait({
           ))}
         </Table>
       )}
-      {moreHolders > 0 && <p class="more muted">and {moreHolders} more</p>}
+      {moreHolders > 0 && (
+        <p class="more muted">
+          {holders.length > 0
+            ? `and ${moreHolders} more`
+            : `Held by ${moreHolders} session(s) of other teams`}
+        </p>
+      )}
     </Card>
   );
 }

@@ -1,8 +1,10 @@
+import { quoted } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { Step } from '../state/step.js';
+import type { Teams } from '../state/teams.js';
 
 /** Tells the operator what the events did. */
-export function logActivity(logger: Logger, step: Step): void {
+export function logActivity(logger: Logger, step: Step, teams: Teams): void {
   const { offset, event, refusal, gateways, nodes, sessions } = step;
   if (refusal)
     logger.debug({ offset, eventId: event?.id }, `Refused ${event?.body?.$case ?? 'a record'}: ${refusal}`);
@@ -16,11 +18,16 @@ export function logActivity(logger: Logger, step: Step): void {
     const { nodeId, uri, phase, fault } = after;
     const level = phase === 'unreachable' || phase === 'lost' || phase === 'quarantined' ? 'warn' : 'info';
     logger[level]({ nodeId, uri, fault: fault || undefined }, `Node is ${phase}`);
+    if (!before && after.team !== undefined && !teams.get(after.team))
+      logger.warn(
+        { nodeId, uri },
+        `The node is reserved for ${quoted(after.team)}, and the grid has no such team`,
+      );
   }
 
   for (const { before, after } of sessions) {
     const { requestId, sessionId, phase, placement, ending, failures } = after;
-    const ids = { requestId, sessionId: sessionId ?? undefined, nodeId: placement?.nodeId };
+    const ids = { requestId, sessionId: sessionId ?? undefined, nodeId: placement?.nodeId, team: after.team };
     const failure = failures.at(-1);
     if (before?.phase === phase) logger.info(ids, 'Session taken over');
     else if (phase === 'running') logger.info(ids, 'Session started');

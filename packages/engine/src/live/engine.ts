@@ -5,6 +5,7 @@ import type { Logger } from 'pino';
 import { Journal } from '../journal/journal.js';
 import { type EventLog, LogError, type LogRecord } from '../log/event-log.js';
 import { lenient } from '../scheduling/policy.js';
+import type { Caller } from '../state/caller.js';
 import type { GridState } from '../state/grid-state.js';
 import type { Step } from '../state/step.js';
 import { logActivity } from './activity-log.js';
@@ -14,10 +15,14 @@ import { NodeLinks } from './nodes/node-links.js';
 import { NodeWatchdog } from './nodes/node-watchdog.js';
 import { Operations } from './operations.js';
 import { AnsweredQuits } from './sessions/answered-quits.js';
-import type { StartExtras } from './sessions/browser-start.js';
 import { Scheduler } from './sessions/scheduler.js';
 import { SessionLocator } from './sessions/session-locator.js';
-import { type CreatedSession, type RequestOptions, SessionRequests } from './sessions/session-requests.js';
+import {
+  type CreatedSession,
+  type RequestExtras,
+  type RequestOptions,
+  SessionRequests,
+} from './sessions/session-requests.js';
 
 import { UnservedWarnings } from './sessions/unserved-warnings.js';
 
@@ -81,7 +86,7 @@ export class Engine<Node extends ManagedNode> {
     this.operations = new Operations(journal, options.clock);
 
     // Listeners run in this order: a node is told to stop a session before its slot is given away.
-    journal.subscribe((step) => logActivity(options.logger, step));
+    journal.subscribe((step) => logActivity(options.logger, step, journal.state.teams));
     this.#links = new NodeLinks(journal);
     const { clock, log } = options;
     const onRejoin = () => this.#links.announceAll();
@@ -96,6 +101,7 @@ export class Engine<Node extends ManagedNode> {
       clock,
       policy: options.policy,
       onFailure: (requestId, error) => this.#requests.fail(requestId, error),
+      onQueueFull: (requestId, detail) => this.#requests.refuse(requestId, detail),
       isWanted: (requestId) => this.#requests.has(requestId),
       isLinked: (nodeId) => this.#links.get(nodeId) !== undefined,
     });
@@ -148,7 +154,7 @@ export class Engine<Node extends ManagedNode> {
   newSession(
     alternatives: readonly Capabilities[],
     signal: AbortSignal,
-    extras: StartExtras = {},
+    extras: RequestExtras = {},
   ): Promise<CreatedSession> {
     return this.#requests.request(alternatives, signal, extras);
   }
@@ -160,6 +166,10 @@ export class Engine<Node extends ManagedNode> {
 
   linkedNodeOf(sessionId: string): Node | undefined {
     return this.#locator.linkedNodeOf(sessionId);
+  }
+
+  requireOwn(caller: Caller, sessionId: string): Promise<void> {
+    return this.#locator.requireOwn(caller, sessionId);
   }
 
   locate(sessionId: string, signal: AbortSignal): Promise<Node> {

@@ -1,4 +1,4 @@
-import type { SessionRouted } from '@wdgrid/proto';
+import type { SessionRouted, Team } from '@wdgrid/proto';
 import { type Clock, within } from '@wdgrid/proto';
 import {
   type Annotation,
@@ -18,6 +18,7 @@ const MAX_BACKLOG = 10_000;
 interface SessionIds {
   readonly requestId: string;
   readonly sessionId: string | null;
+  readonly team?: string | undefined;
 }
 
 /** What operators and tests tell the grid. Each is an event, so it holds on every gateway and shows in a replay. */
@@ -28,6 +29,14 @@ export class Operations {
   constructor(journal: Journal, clock: Clock) {
     this.#journal = journal;
     this.#clock = clock;
+  }
+
+  /** Writes nothing if the grid has these already. It resolves however long the log takes. */
+  async setTeams(teams: readonly Team[]): Promise<void> {
+    const textOf = (all: readonly Team[]) =>
+      JSON.stringify(all.map((team) => [team.name, team.maxSessions, team.maxQueued, team.weight]));
+    if (textOf(teams) !== textOf(this.#journal.state.teams.all()))
+      await this.#journal.propose({ $case: 'teamsChanged', value: { teams: [...teams] } });
   }
 
   /** Resolves with false if the grid has no such node. */
@@ -103,7 +112,7 @@ export class Operations {
   }
 }
 
-const annotated = ({ requestId, sessionId }: SessionIds, annotation: Annotation): EventBody => ({
+const annotated = ({ requestId, sessionId, team }: SessionIds, annotation: Annotation): EventBody => ({
   $case: 'sessionAnnotated',
-  value: { requestId, sessionId: sessionId ?? '', ...redactAnnotation(annotation) },
+  value: { requestId, sessionId: sessionId ?? '', team, ...redactAnnotation(annotation) },
 });

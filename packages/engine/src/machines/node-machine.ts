@@ -18,6 +18,8 @@ export interface NodeContext {
   readonly maxSessions: number;
   readonly sessionTimeoutMs: number;
   readonly slotGroups: readonly SlotGroup[];
+  /** The team for which it is reserved. */
+  readonly team?: string;
   /** It was registered by its URI. */
   readonly polled?: true;
   /** How many more sessions it will run, counting those that it has now. Absent for no limit. */
@@ -34,6 +36,9 @@ export interface NodeContext {
   readonly lastClaims: Readonly<Record<number, number>>;
   readonly lastClaimAt: number;
 }
+
+/** In place of the request id of another team's session. */
+export const WITHHELD = '';
 
 export type GridNode = NodeContext & { readonly phase: NodePhase };
 
@@ -182,6 +187,10 @@ export function nodePhase(value: StateValue): NodePhase {
 export function sessionCount(node: NodeContext): number {
   return Object.keys(node.occupants).length;
 }
+
+/** A node that is reserved takes the sessions of its team alone. */
+export const isOpenTo = (node: NodeContext, team: string | undefined) =>
+  node.team === undefined || node.team === team;
 
 /** Whether it could take another session now, if a slot fits. */
 export function hasRoom(node: GridNode): boolean {

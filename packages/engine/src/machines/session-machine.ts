@@ -32,6 +32,8 @@ export interface SessionContext {
   readonly capabilities: Capabilities | null;
   readonly startedAt: number | null;
   readonly ending: Ending | null;
+  /** The one value that is left out instead, so that a log without teams folds to the bytes that it always did. */
+  readonly team?: string;
 }
 
 export type Session = SessionContext & { readonly phase: SessionPhase };

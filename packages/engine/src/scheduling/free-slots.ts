@@ -64,6 +64,10 @@ export class FreeSlots {
     this.#refresh(nodeId);
   }
 
+  get isEmpty(): boolean {
+    return this.#available.size === 0;
+  }
+
   /** The kinds that have a free slot. */
   available(): Iterable<SlotKind> {
     return this.#available;

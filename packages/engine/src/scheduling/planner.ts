@@ -1,9 +1,10 @@
 import type { SlotClaimed } from '@wdgrid/proto';
 import { isRelative, type SlotMatcher } from '@wdgrid/webdriver';
-import type { GridNode } from '../machines/node-machine.js';
+import { type GridNode, isOpenTo } from '../machines/node-machine.js';
 import type { Session } from '../machines/session-machine.js';
 import type { GridState } from '../state/grid-state.js';
 import type { Step } from '../state/step.js';
+import { FairOrder } from './fair-order.js';
 import { FreeSlots } from './free-slots.js';
 import { DEFAULT_POLICY, matcherIn, type SchedulingPolicy, supports } from './policy.js';
 import { type RequestQueue, RequestQueues } from './request-queues.js';
@@ -23,7 +24,7 @@ export interface PlannedClaim {
 }
 
 /**
- * Gives free slots to the whole grid's queue in order of arrival, passing over what nothing fits. Requests that ask for
+ * Gives free slots to the whole grid's queue in a fair order, passing over what nothing fits. Requests that ask for
  * the same share a queue, and slots that offer the same are one kind. Queues are matched with kinds once, so
  * a plan looks only at the queues that could be served, however long the queue and however many the nodes.
  */
@@ -32,6 +33,10 @@ export class Planner {
   readonly #policy: SchedulingPolicy;
   readonly #freeSlots: FreeSlots;
   readonly #queues: RequestQueues;
+  /** The teams that have had a node reserved. */
+  readonly #reserving = new Set<string | undefined>();
+  /** By the log, so that all gateways plan alike. */
+  #now = 0;
 
   constructor(state: GridState, policy = DEFAULT_POLICY) {
     this.#state = state;
@@ -39,11 +44,16 @@ export class Planner {
     this.#freeSlots = new FreeSlots(state, policy);
     this.#queues = new RequestQueues(policy);
     for (const session of state.waiting()) this.#queues.update(session);
+    for (const { team } of state.nodes.live()) if (team) this.#reserving.add(team);
   }
 
   /** Call it with every step that is folded into the state. */
-  update({ nodes, sessions }: Pick<Step, 'nodes' | 'sessions'>): void {
-    for (const { after } of nodes) this.#freeSlots.touch(after.nodeId);
+  update({ event, nodes, sessions }: Step): void {
+    this.#now = Math.max(this.#now, event?.time?.getTime() ?? 0);
+    for (const { after } of nodes) {
+      this.#freeSlots.touch(after.nodeId);
+      if (after.team) this.#reserving.add(after.team);
+    }
     for (const { after } of sessions) this.#queues.update(after);
   }
 
@@ -52,16 +62,30 @@ export class Planner {
     if (this.#queues.isEmpty) return planned;
     this.#freeSlots.reset(options.inFlight.values());
 
-    const fits = matcherIn(this.#state, this.#policy.matches);
-    const waiting = this.#queues.waitingFor(this.#freeSlots.available());
+    const { sessions, teams } = this.#state;
+    const matchers = new Map<string | undefined, SlotMatcher>();
+    const claimed = [...options.inFlight.keys()]
+      .flatMap((id) => sessions.getLive(id) ?? [])
+      .filter(({ phase }) => phase === 'queued');
+    const waiting = new FairOrder(
+      this.#queues.waitingFor(this.#freeSlots.available()),
+      teams,
+      (queue, pool) => queue.fitsPool(pool, this.#policy),
+      claimed,
+      this.#now,
+    );
     for (const [session, queue] of waiting) {
+      if (this.#freeSlots.isEmpty) break;
       if (options.inFlight.has(session.requestId) || !options.isClaimable(session)) continue;
+      const fits = matchers.get(session.team) ?? matcherIn(this.#state, this.#policy.matches, session.team);
+      matchers.set(session.team, fits);
       try {
         const claim = this.#chooseSlot(session, queue, fits, options);
         if (claim) {
           this.#freeSlots.take(claim.nodeId, claim.slot);
           planned.push({ gatewayId: session.gatewayId, claim });
-        } else if (session.failures.length === 0) waiting.close(queue);
+          waiting.served();
+        } else if (session.failures.length === 0) waiting.closed();
       } catch (error) {
         options.onFailure?.(session, error);
       }
@@ -75,15 +99,23 @@ export class Planner {
     fits: SlotMatcher,
     { canReach }: PlanOptions,
   ): SlotClaimed | undefined {
-    const { requestId, attempt, gatewayId } = session;
-    const isEligible = this.#eligibleNodes(session, fits, (node) => canReach(gatewayId, node));
+    const { requestId, attempt, gatewayId, team } = session;
+    const isEligible = this.#eligibleNodes(
+      session,
+      fits,
+      (node) => isOpenTo(node, team) && canReach(gatewayId, node),
+    );
     for (const [alternative, kinds] of queue.kinds().entries()) {
       const wanted = queue.alternatives[alternative] ?? {};
       // Which kind is `latest` changes as nodes come and go, so the queue cannot remember it.
       const fitting = isRelative(wanted)
         ? [...kinds].filter(({ stereotype }) => fits(stereotype, wanted))
         : kinds;
-      const best = this.#freeSlots.best(fitting, isEligible);
+      // A team's own nodes are of no use to the others, so they are filled first.
+      const own =
+        this.#reserving.has(team) &&
+        this.#freeSlots.best(fitting, (node) => node.team === team && isEligible(node));
+      const best = own || this.#freeSlots.best(fitting, isEligible);
       if (!best) continue;
       const { nodeId, incarnation } = best.node;
       return { requestId, attempt: attempt + 1, nodeId, incarnation, slot: best.slot, alternative };

@@ -1,16 +1,19 @@
-import type { Capabilities, SlotMatcher } from '@wdgrid/webdriver';
+import { type Capabilities, gridOptions, type SlotMatcher } from '@wdgrid/webdriver';
 import type { Session } from '../machines/session-machine.js';
+import type { Pool } from '../state/pools.js';
 import type { SlotKind } from './free-slots.js';
-import type { SchedulingPolicy } from './policy.js';
+import { fitsPool, lenient, type SchedulingPolicy } from './policy.js';
 
-interface Entry {
+export interface Entry {
   /** Counts arrivals. A request whose start fails keeps it. */
   readonly number: number;
+  /** When it arrived. Unlike the gateways' clocks, this never goes back. */
+  readonly at: number;
   readonly queue: RequestQueue;
   session: Session;
 }
 
-/** One gateway's requests that ask for the same. */
+/** One gateway's requests that ask for the same, for one team and at one priority. */
 export class RequestQueue {
   /** The queued ones, in order. */
   queued = new Set<Entry>();
@@ -18,11 +21,14 @@ export class RequestQueue {
   size = 0;
   readonly key: string;
   readonly alternatives: readonly Capabilities[];
+  readonly priority: number;
   readonly #kinds: Set<SlotKind>[];
+  readonly #pools = new WeakMap<Pool, boolean>();
   #failure: { readonly error: unknown } | undefined;
 
-  constructor(key: string, alternatives: readonly Capabilities[]) {
+  constructor(key: string, alternatives: readonly Capabilities[], priority: number) {
     this.key = key;
+    this.priority = priority;
     this.alternatives = alternatives;
     this.#kinds = alternatives.map(() => new Set());
   }
@@ -39,6 +45,12 @@ export class RequestQueue {
       this.#failure = { error };
       return true;
     }
+  }
+
+  fitsPool(pool: Pool, policy: SchedulingPolicy): boolean {
+    const fits = this.#pools.get(pool) ?? fitsPool(this, pool, lenient(policy));
+    this.#pools.set(pool, fits);
+    return fits;
   }
 
   forget(kind: SlotKind): void {
@@ -59,6 +71,7 @@ export class RequestQueues {
   readonly #entries = new Map<string, Entry>();
   readonly #bySlotKind = new Map<SlotKind, Set<RequestQueue>>();
   #arrivals = 0;
+  #lastArrivalAt = 0;
   #queuedCount = 0;
 
   constructor(policy: SchedulingPolicy) {
@@ -86,12 +99,12 @@ export class RequestQueues {
     if (known) queue.queued = new Set([...queue.queued].sort((a, b) => a.number - b.number));
   }
 
-  /** The requests of the queues that fit these kinds of slot, in order of arrival. */
-  waitingFor(kinds: Iterable<SlotKind>): ByArrival {
+  /** The queues that fit these kinds of slot. */
+  waitingFor(kinds: Iterable<SlotKind>): Set<RequestQueue> {
     const queues = new Set<RequestQueue>();
     for (const kind of kinds)
       for (const queue of this.#bySlotKind.get(kind) ?? this.#indexKind(kind)) queues.add(queue);
-    return new ByArrival(queues);
+    return queues;
   }
 
   #indexKind(kind: SlotKind): Set<RequestQueue> {
@@ -109,18 +122,22 @@ export class RequestQueues {
 
   #enqueue(session: Session): Entry {
     const { matches, matchedPartOf } = this.#policy;
+    const { priority } = gridOptions(session.alternatives[0] ?? {});
     const key = JSON.stringify([
       session.gatewayId,
+      session.team,
+      priority,
       session.alternatives.map((wanted) => matchedPartOf?.(wanted) ?? wanted),
     ]);
     let queue = this.#queues.get(key);
     if (!queue) {
-      queue = new RequestQueue(key, session.alternatives);
+      queue = new RequestQueue(key, session.alternatives, priority);
       this.#queues.set(key, queue);
       for (const [kind, queues] of this.#bySlotKind) if (queue.match(kind, matches)) queues.add(queue);
     }
     queue.size++;
-    const entry = { number: this.#arrivals++, queue, session };
+    this.#lastArrivalAt = Math.max(this.#lastArrivalAt, session.requestedAt);
+    const entry = { number: this.#arrivals++, at: this.#lastArrivalAt, queue, session };
     this.#entries.set(session.requestId, entry);
     return entry;
   }
@@ -130,41 +147,5 @@ export class RequestQueues {
     if (--queue.size > 0) return;
     this.#queues.delete(queue.key);
     for (const queues of this.#bySlotKind.values()) queues.delete(queue);
-  }
-}
-
-/** Merges queues by arrival. A queue that is closed gives no more. */
-class ByArrival implements Iterable<[Session, RequestQueue]> {
-  /** Latest first. */
-  #heads: { entry: Entry; readonly rest: Iterator<Entry> }[] = [];
-  #closed: RequestQueue | undefined;
-
-  constructor(queues: Iterable<RequestQueue>) {
-    for (const queue of queues) {
-      const rest = queue.queued.values();
-      const { value: entry } = rest.next();
-      if (entry) this.#heads.push({ entry, rest });
-    }
-    this.#heads.sort((a, b) => b.entry.number - a.entry.number);
-  }
-
-  /** For the queue that was given last. */
-  close(queue: RequestQueue): void {
-    this.#closed = queue;
-  }
-
-  *[Symbol.iterator](): Iterator<[Session, RequestQueue]> {
-    for (let head = this.#heads.pop(); head; head = this.#heads.pop()) {
-      const { session, queue } = head.entry;
-      yield [session, queue];
-      const entry: Entry | undefined = this.#closed === queue ? undefined : head.rest.next().value;
-      if (!entry) continue;
-      head.entry = entry;
-      this.#heads.splice(
-        this.#heads.findLastIndex((other) => other.entry.number > entry.number) + 1,
-        0,
-        head,
-      );
-    }
   }
 }

@@ -256,8 +256,8 @@ test('a new incarnation keeps the sessions that it names and that fit, in their 
 
 test('an event from a newer format stops the fold', () => {
   const grid = smallGrid();
-  const future = grid.payloads[0].replace('"version":1', '"version":4');
-  expect(() => grid.append(future)).toThrow(/offset 4 has format version 4.*upgrade/);
+  const future = grid.payloads[0].replace('"version":1', '"version":5');
+  expect(() => grid.append(future)).toThrow(/offset 4 has format version 5.*upgrade/);
 });
 
 test('whatever is written, slots and sessions agree, and any snapshot with its tail equals the whole fold', () => {

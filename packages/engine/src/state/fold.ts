@@ -3,7 +3,7 @@ import type { LogRecord } from '../log/event-log.js';
 import { decodeEvent, type EventBody } from './format.js';
 import { gatewayJoined, gatewayLeft } from './gateway-rules.js';
 import type { GridState } from './grid-state.js';
-import { nodeLeft, nodeLinked, nodeLost, toIncarnation } from './node-rules.js';
+import { nodeLeft, nodeLinked, nodeLost, slotUsedByOthers, toIncarnation } from './node-rules.js';
 import { sessionRouted, sessionUnrouted } from './route-rules.js';
 import {
   sessionEnded,
@@ -61,6 +61,10 @@ function deliver(delivery: Delivery, body: EventBody | undefined): Refusal {
       return gatewayJoined(delivery, body.value);
     case 'gatewayLeft':
       return gatewayLeft(delivery, body.value);
+    case 'teamsChanged':
+      return void delivery.state.teams.replace(body.value.teams);
+    case 'withheld':
+      return body.value.slot && slotUsedByOthers(delivery, body.value.slot);
     case 'nodeLinked':
       return nodeLinked(delivery, body.value);
     case 'nodeUnlinked':

@@ -7,11 +7,21 @@ import { type GridSnapshot, GridState } from './grid-state.js';
  * A version covers events, snapshots and the rules that accept events. An event that an older release would fold differently
  * needs a new one. Each has the oldest that can hold it, so that such a release reads all that it can.
  */
-const [FIRST_VERSION, TAKE_OVER_VERSION] = [1, 3];
-const NEWEST_VERSION = TAKE_OVER_VERSION;
+const [FIRST_VERSION, TAKE_OVER_VERSION, TEAMS_VERSION] = [1, 3, 4];
+const NEWEST_VERSION = TEAMS_VERSION;
 
-const versionOf = (body: EventBody) =>
-  body.$case === 'nodeLinked' && body.value.node?.takeOver ? TAKE_OVER_VERSION : FIRST_VERSION;
+function versionOf({ $case, value }: EventBody): number {
+  const subject = $case === 'nodeLinked' ? value.node : value;
+  if (
+    $case === 'teamsChanged' ||
+    $case === 'withheld' ||
+    (subject && 'team' in subject && subject.team !== undefined)
+  )
+    return TEAMS_VERSION;
+  const takeOver = $case === 'nodeLinked' && value.node?.takeOver;
+  if (!takeOver) return FIRST_VERSION;
+  return takeOver.withheldSlots?.length ? TEAMS_VERSION : TAKE_OVER_VERSION;
+}
 
 /** What comes from outside is held to this, so that no event is too large for a store and blocks the rest. */
 export const MAX_EVENT_BYTES = 512 * 1024;
@@ -50,7 +60,8 @@ function parseEvent(payload: string): Event | undefined {
 export function encodeSnapshot(state: GridState, { withoutEnded = false } = {}): StoredSnapshot {
   const whole = state.toSnapshot();
   const sessions = withoutEnded ? { ...whole.sessions, history: [] } : whole.sessions;
-  return { offset: state.offset, payload: JSON.stringify({ version: FIRST_VERSION, ...whole, sessions }) };
+  const version = whole.teams ? TEAMS_VERSION : FIRST_VERSION;
+  return { offset: state.offset, payload: JSON.stringify({ version, ...whole, sessions }) };
 }
 
 export function decodeSnapshot({ offset, payload }: StoredSnapshot): GridState {

@@ -22,6 +22,7 @@ import {
   sessionMachine,
 } from '../machines/session-machine.js';
 import { ActorRegistry, type RegistrySnapshot } from './actor-registry.js';
+import { Teams, type TeamsSnapshot } from './teams.js';
 
 /** How many finished actors the state remembers. Older ones are in the log only. */
 export const HISTORY_LIMITS = { sessions: 10_000, nodes: 1_000, gateways: 1_000 } as const;
@@ -41,6 +42,7 @@ export interface GridSnapshot {
   readonly nodes: RegistrySnapshot<NodeContext, GridNode>;
   readonly sessions: RegistrySnapshot<SessionContext, Session>;
   readonly routes?: readonly RoutedSession[];
+  readonly teams?: TeamsSnapshot | undefined;
 }
 
 /** Several times faster in V8 than a spread that is followed by a new key. */
@@ -82,6 +84,7 @@ export class GridState {
   });
 
   readonly routes = new Map<string, RoutedSession>();
+  readonly teams = new Teams();
 
   /** Queued and starting requests by arrival, so that one whose start fails keeps its place. */
   readonly #waiting = new Set<string>();
@@ -95,6 +98,8 @@ export class GridState {
     state.nodes.restore(snapshot.nodes);
     state.sessions.restore(snapshot.sessions);
     for (const route of snapshot.routes ?? []) state.routes.set(route.sessionId, route);
+    if (snapshot.teams) state.teams.restore(snapshot.teams);
+    for (const node of snapshot.teams ? state.nodes.live() : []) state.teams.pools.of(node);
     for (const session of [...state.sessions.history(), ...state.sessions.live()]) state.index(session);
     return state;
   }
@@ -108,6 +113,7 @@ export class GridState {
       nodes: this.nodes.toSnapshot(),
       sessions: this.sessions.toSnapshot(),
       routes: [...this.routes.values()],
+      teams: this.teams.toSnapshot(),
     };
   }
 
@@ -116,6 +122,7 @@ export class GridState {
     if (session.phase === 'queued' || session.phase === 'starting') this.#waiting.add(session.requestId);
     else this.#waiting.delete(session.requestId);
     if (session.sessionId !== null) this.#requestIds.set(session.sessionId, session.requestId);
+    this.teams.index(session, session.placement ? this.nodes.getLive(session.placement.nodeId) : undefined);
   }
 
   /** By the id that clients see. Finds recently ended sessions too. */

@@ -1,4 +1,4 @@
-import { sessionCount } from '../machines/node-machine.js';
+import { sessionCount, WITHHELD } from '../machines/node-machine.js';
 import { holdsSlot } from '../machines/session-machine.js';
 import type { GridState } from './grid-state.js';
 
@@ -25,6 +25,7 @@ export function brokenInvariants(state: GridState): string[] {
     if (sessionCount(node) > maxSessions)
       broken.push(`Node ${nodeId} has more than its ${maxSessions} sessions`);
     for (const [slot, requestId] of Object.entries(occupants)) {
+      if (requestId === WITHHELD) continue;
       const placement = state.sessions.getLive(requestId)?.placement;
       if (placement?.nodeId !== nodeId || placement.slot !== Number(slot)) {
         broken.push(`Slot ${slot} of node ${nodeId} is held for ${requestId}, which is not there`);

@@ -1,5 +1,12 @@
-import { boundedAge, leaseOf, type NodeDescription, type NodeLinked, type NodeLost } from '@wdgrid/proto';
-import { type NodeContext, type NodeEvent, stereotypeOf } from '../machines/node-machine.js';
+import {
+  boundedAge,
+  leaseOf,
+  type NodeDescription,
+  type NodeLinked,
+  type NodeLost,
+  type SlotUse,
+} from '@wdgrid/proto';
+import { type NodeContext, type NodeEvent, stereotypeOf, WITHHELD } from '../machines/node-machine.js';
 import type { Delivery, Refusal } from './step.js';
 
 export interface NodeReference {
@@ -27,10 +34,12 @@ function restartNode(delivery: Delivery, node: NodeDescription): void {
   const next = newNode(node, author);
   const occupants: Record<number, string> = {};
   const slots = new Map<string, number>();
+  const hasRoomAt = (slot: number) =>
+    stereotypeOf(next, slot) && !(slot in occupants) && Object.keys(occupants).length < next.maxSessions;
+  for (const slot of takeOver?.withheldSlots ?? []) if (hasRoomAt(slot)) occupants[slot] = WITHHELD;
   for (const { lease, slot } of takeOver?.kept ?? []) {
     const requestId = state.findLease(nodeId, lease)?.requestId;
-    const fits = stereotypeOf(next, slot) && !(slot in occupants) && slots.size < next.maxSessions;
-    if (requestId === undefined || slots.has(requestId) || !fits) continue;
+    if (requestId === undefined || slots.has(requestId) || !hasRoomAt(slot)) continue;
     occupants[slot] = requestId;
     slots.set(requestId, slot);
   }
@@ -54,6 +63,15 @@ export function nodeLeft(delivery: Delivery, node: NodeReference): Refusal {
 
 export function nodeLost(delivery: Delivery, { nodeId, unreachableOffset }: NodeLost): Refusal {
   return removeNode(delivery, nodeId, { type: 'timedOut', unlinkedOffset: unreachableOffset });
+}
+
+/** In a log as a team is shown it, another team's session is only a busy slot. */
+export function slotUsedByOthers(delivery: Delivery, { nodeId, slot, isBusy }: SlotUse): Refusal {
+  const { state, author: gatewayId, time } = delivery;
+  if (isBusy) delivery.toNode(nodeId, { type: 'claimed', gatewayId, slot, requestId: WITHHELD, at: time });
+  else if (state.nodes.getLive(nodeId)?.occupants[slot] === WITHHELD)
+    delivery.toNode(nodeId, { type: 'released', slot, hadStarted: false });
+  return undefined;
 }
 
 /** Delivers an event that is meant for one incarnation of a node. */
@@ -85,6 +103,7 @@ function newNode(node: NodeDescription, gatewayId: string): NodeContext {
     version: node.version,
     os: node.os ?? { name: '', arch: '', version: '' },
     maxSessions: Math.min(node.maxSessions, node.sessionLimit || node.maxSessions),
+    ...(node.team !== undefined && { team: node.team }),
     ...(node.polled && { polled: true }),
     ...(node.sessionLimit > 0 && { sessionsLeft: node.sessionLimit }),
     sessionTimeoutMs: node.sessionTimeoutMs,

@@ -26,12 +26,13 @@ export function sessionRequested(delivery: Delivery, request: SessionRequested):
     capabilities: null,
     startedAt: null,
     ending: null,
+    ...(request.team !== undefined && { team: request.team }),
   });
   delivery.recordSession(change);
   return undefined;
 }
 
-/** A claim needs the consent of both the session and the node, and changes both or neither. */
+/** A claim needs the consent of the session, its team's quota and the node, and changes all or none. */
 export function slotClaimed(delivery: Delivery, claim: SlotClaimed): Refusal {
   const { state, author: gatewayId, time } = delivery;
   const { requestId, attempt, nodeId, slot, alternative } = claim;
@@ -41,10 +42,12 @@ export function slotClaimed(delivery: Delivery, claim: SlotClaimed): Refusal {
 
   if (!state.sessions.can(requestId, claimed))
     return refusal('session', state.sessions.get(requestId), claimed);
-  return (
-    toIncarnation(delivery, claim, { type: 'claimed', gatewayId, slot, requestId, at: time }) ??
-    delivery.toSession(requestId, claimed)
-  );
+  const team = state.sessions.get(requestId)?.team;
+  if (state.teams.isAtQuota(team)) return 'its team has as many sessions as it may';
+  const refused = toIncarnation(delivery, claim, { type: 'claimed', gatewayId, slot, requestId, at: time });
+  if (refused) return refused;
+  state.teams.takeTurn(team, state.nodes.getLive(nodeId));
+  return delivery.toSession(requestId, claimed);
 }
 
 export function sessionStarted(delivery: Delivery, start: SessionStarted): Refusal {

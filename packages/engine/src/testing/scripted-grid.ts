@@ -41,7 +41,7 @@ export class ScriptedGrid {
   link(
     author,
     nodeId,
-    { slots = { chrome: 2 }, maxSessions = 2, incarnation = 1, browserVersion = '1', takeOver } = {},
+    { slots = { chrome: 2 }, maxSessions = 2, incarnation = 1, browserVersion = '1', takeOver, team } = {},
   ) {
     const slotGroups = Object.entries(slots).map(([browserName, count]) => ({
       stereotype: { browserName, browserVersion },
@@ -58,6 +58,7 @@ export class ScriptedGrid {
       maxSessions,
       slotGroups,
       takeOver,
+      team,
     };
     return this.write(author, 'nodeLinked', { node });
   }
@@ -71,6 +72,17 @@ export class ScriptedGrid {
       browserName,
     }));
     return this.write(author, 'sessionRequested', { requestId, alternatives, timeoutMs: 5000 });
+  }
+
+  /** Takes each team's limits by its name. */
+  setTeams(author, limits) {
+    const teams = Object.entries(limits).map(([name, own]) => ({ name, weight: 1, ...own }));
+    return this.write(author, 'teamsChanged', { teams });
+  }
+
+  requestAs(team, author, requestId, { browserName = 'chrome', priority, timeoutMs = 300_000 } = {}) {
+    const alternatives = [{ browserName, ...(priority && { 'wdgrid:options': { priority } }) }];
+    return this.write(author, 'sessionRequested', { requestId, alternatives, timeoutMs, team });
   }
 
   claim(author, requestId, nodeId, slot, fields = {}) {

@@ -43,7 +43,10 @@ export class RemoteNode implements Node {
 
   async newSession(order: StartSession): Promise<StartOutcome> {
     const content = Contents.asJson(StartSession.toJSON(order));
-    const reply = await this.#exchanges.execute(new HttpRequest('POST', START_SESSION_PATH, { content }));
+    const headers = order.traceparent ? ['traceparent', order.traceparent] : [];
+    const reply = await this.#exchanges.execute(
+      new HttpRequest('POST', START_SESSION_PATH, { headers, content }),
+    );
     // The reply echoes the request's capabilities.
     const bytes = await Contents.toBytes(reply, 2 * MAX_NEW_SESSION_BYTES).catch((error: unknown) => {
       if (error instanceof ContentTooLargeError) return Buffer.from(error.message);

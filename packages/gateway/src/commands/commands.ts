@@ -1,4 +1,4 @@
-import { MissingSessionError } from '@wdgrid/engine';
+import { type Caller, MissingSessionError, OPERATOR, sees } from '@wdgrid/engine';
 import type { TraceWriter } from '@wdgrid/history';
 import { type HttpRequest, type HttpResponse, jsonResponse, passOn, SWITCHING_PROTOCOLS } from '@wdgrid/http';
 import {
@@ -12,8 +12,10 @@ import {
 } from '@wdgrid/webdriver';
 import type { Grid, Node } from '../grid.js';
 import type { RoutedSessions } from '../http-nodes/routed-sessions.js';
-import type { Metrics } from '../metrics.js';
+import type { Metrics } from '../metrics/metrics.js';
 import type { SessionMap } from '../sessions/interfaces.js';
+import { sendTraced } from '../telemetry/session-spans.js';
+import type { Tracing } from '../telemetry/tracing.js';
 import { annotate, longAnnotationIn } from './annotate.js';
 import { LateQuits } from './late-quits.js';
 import { OpenSockets } from './open-sockets.js';
@@ -27,6 +29,7 @@ export interface CommandsOptions {
   readonly wrappedMap: SessionMap | undefined;
   /** Absent when tracing is off. */
   readonly traces: TraceWriter | undefined;
+  readonly tracing: Tracing | undefined;
 }
 
 /** The one path of a session's commands, over HTTP or gRPC. The event log plays no part. */
@@ -41,8 +44,19 @@ export class Commands {
   }
 
   /** Passes the command to the session's node and the reply back, byte for byte. */
-  async execute(sessionId: string, request: HttpRequest): Promise<HttpResponse> {
-    const { grid, traces, metrics } = this.#options;
+  execute(caller: Caller, sessionId: string, request: HttpRequest): Promise<HttpResponse> {
+    const { grid } = this.#options;
+    if (caller === OPERATOR || sees(caller, grid.state.findSession(sessionId)))
+      return this.#execute(sessionId, request);
+    return grid.requireOwn(caller, sessionId).then(
+      () => this.#execute(sessionId, request),
+      (error: unknown) =>
+        error instanceof WebDriverError ? jsonResponse(error.toBody(), error.status) : Promise.reject(error),
+    );
+  }
+
+  async #execute(sessionId: string, request: HttpRequest): Promise<HttpResponse> {
+    const { grid, traces, metrics, tracing } = this.#options;
     const [time, startedAt] = [Date.now(), performance.now()];
     let isRecorded = false;
     let reply: HttpResponse | undefined;
@@ -56,7 +70,10 @@ export class Commands {
         // Its node may have handed over while the body arrived.
         node = await this.#locate(sessionId, request.signal);
       }
-      return await passOn(request, (command) => node.executeWebDriverCommand(sessionId, command));
+      const sendOn = () => passOn(request, (command) => node.executeWebDriverCommand(sessionId, command));
+      return await (tracing
+        ? sendTraced(tracing, grid.state.findSession(sessionId), request, sendOn)
+        : sendOn());
     };
     try {
       checkCommandPath(request.path);

@@ -1,3 +1,4 @@
+import { OPERATOR } from '@wdgrid/engine';
 import type { ArtifactStore, HistoryReader } from '@wdgrid/history';
 import type { VideoFrames } from '@wdgrid/proto';
 import type { Grid } from '../grid.js';
@@ -48,7 +49,7 @@ export class PassedVideos {
       // So that one which cannot be answered does not stand in the way of the others.
       this.#namesBySession.delete(session);
       this.#names -= names.length;
-      const { failed } = await this.#reader.ask('film', { session });
+      const { failed } = await this.#reader.of(OPERATOR).ask('film', { session });
       if (!failed) await this.#artifacts.remove(session, names);
     }
   }

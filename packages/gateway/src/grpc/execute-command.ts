@@ -1,6 +1,11 @@
 import { status } from '@grpc/grpc-js';
 import { Contents, HttpRequest, JSON_TYPE } from '@wdgrid/http';
-import { asBuffer, type ExecuteCommandRequest, type ExecuteCommandResponse } from '@wdgrid/proto';
+import {
+  asBuffer,
+  type ExecuteCommandRequest,
+  type ExecuteCommandResponse,
+  isTraceparent,
+} from '@wdgrid/proto';
 import {
   checkCommandPath,
   invalidArgument,
@@ -10,7 +15,9 @@ import {
   WebDriverError,
 } from '@wdgrid/webdriver';
 import type { Gateway } from '../gateway.js';
+import { enterSpan } from '../telemetry/tracing.js';
 import { StatusError } from './statuses.js';
+import type { Call } from './unary.js';
 
 const MAX_REPLY_BYTES = 256 * 2 ** 20;
 
@@ -18,7 +25,7 @@ const MAX_REPLY_BYTES = 256 * 2 ** 20;
 export async function executeCommand(
   { commands }: Gateway,
   { sessionId, method, path, body }: ExecuteCommandRequest,
-  signal: AbortSignal,
+  { caller, signal, span, traceparent }: Call,
 ): Promise<ExecuteCommandResponse> {
   if (sessionId === '') throw invalidArgument('session_id is missing');
   if (!/^(?:GET|POST|DELETE)$/i.test(method))
@@ -29,11 +36,13 @@ export async function executeCommand(
   checkCommandPath(path);
 
   const content = /^POST$/i.test(method) && body.length === 0 ? Contents.asJson({}) : body;
-  const headers = { 'Content-Type': JSON_TYPE };
-  const reply = await commands.execute(
-    sessionId,
-    new HttpRequest(method, `/session/${encodeURIComponent(sessionId)}${path}`, { headers, content, signal }),
-  );
+  const headers = { 'Content-Type': JSON_TYPE, ...(isTraceparent(traceparent) && { traceparent }) };
+  const request = new HttpRequest(method, `/session/${encodeURIComponent(sessionId)}${path}`, {
+    headers,
+    content,
+    signal,
+  });
+  const reply = await commands.execute(caller, sessionId, span ? enterSpan(request, span) : request);
   const bytes = await Contents.toBytes(reply, MAX_REPLY_BYTES).catch(({ message }: Error) =>
     Promise.reject(new StatusError(status.UNKNOWN, message)),
   );

@@ -1,17 +1,22 @@
-import { type handleUnaryCall, type ServerUnaryCall, type ServerWritableStream, status } from '@grpc/grpc-js';
-import { holdsSlot } from '@wdgrid/engine';
+import { status } from '@grpc/grpc-js';
+import { type Caller, holdsSlot, sees } from '@wdgrid/engine';
 import { listLiveSessions, summarise } from '@wdgrid/history';
 import { HttpRequest } from '@wdgrid/http';
 import type { GridServiceServer } from '@wdgrid/proto';
 import { GridServiceService } from '@wdgrid/proto/grpc';
 import { parseNewSession, quoted, textOf, valueIn, WebDriverError } from '@wdgrid/webdriver';
+import { TEAM_ATTRIBUTE } from '../callers.js';
 import type { Gateway } from '../gateway.js';
 import type { Publish } from '../sessions/publish.js';
+import { nodesSeenBy } from '../views/published-nodes.js';
 import { readiness } from '../views/readiness.js';
+import { queuedFor } from '../views/team-use.js';
+import { callerOfCall } from './check-credentials.js';
 import { executeCommand } from './execute-command.js';
 import { logEntry, nodeInfo, sessionInfo, traceEntry } from './messages.js';
 import { type ReadRequest, readCreateSession } from './read-create-session.js';
 import { StatusError, statusOf } from './statuses.js';
+import { cancellationOf, unaryHandlers } from './unary.js';
 import { EventWatchers } from './watch-events.js';
 
 /** As generated, but with a reader that has limits. */
@@ -28,29 +33,18 @@ export interface GridServiceOptions {
 
 /** The API, on the same commands as HTTP. */
 export function gridService(gateway: Gateway, { publish, inFlight }: GridServiceOptions): GridServiceServer {
-  const { grid, reader, distributor, sessions } = gateway;
+  const { grid, reader, sessions } = gateway;
   const watchers = new EventWatchers(gateway);
-  const unary =
-    <Request, Response>(
-      handle: (
-        request: Request,
-        signal: AbortSignal,
-        call: ServerUnaryCall<Request, Response>,
-      ) => Promise<Response>,
-    ): handleUnaryCall<Request, Response> =>
-    (call, finish) =>
-      inFlight(async () => handle(call.request, cancellationOf(call), call)).then(
-        (response) => finish(null, response),
-        (error: unknown) => finish(statusOf(error, grid.fault !== undefined)),
-      );
+  const unary = unaryHandlers(gateway, inFlight);
+  const requestOf = (caller: Caller) => new HttpRequest('GET', '/').setAttribute(TEAM_ATTRIBUTE, caller);
 
   return {
-    getStatus: unary(async () => {
-      const { nodes } = await distributor.getStatus();
+    getStatus: unary(async (_request, { caller }) => {
+      const nodes = await nodesSeenBy(caller, gateway);
       return {
-        ...readiness(grid),
+        ...readiness(grid, caller),
         nodes: nodes.map(nodeInfo),
-        queued: grid.state.queued().length,
+        queued: queuedFor(caller, grid.state).length,
         offset: grid.state.offset,
       };
     }),
@@ -58,7 +52,7 @@ export function gridService(gateway: Gateway, { publish, inFlight }: GridService
     createSession: unary(
       (
         { capabilities: alwaysMatch, firstMatch, parameters, bytes = 0, refusal }: ReadRequest,
-        signal,
+        { caller, signal, span, traceparent },
         call,
       ) =>
         sessions.holding(bytes, async () => {
@@ -69,32 +63,36 @@ export function gridService(gateway: Gateway, { publish, inFlight }: GridService
           });
           const arrival = { host: call.getHost(), headerNames: Object.keys(call.metadata.getMap()) };
           const clientIsLocal = sessions.localClients.includes(arrival, asked.alternatives);
-          const { sessionId, capabilities } = await sessions.create({ ...asked, clientIsLocal, signal });
+          const { sessionId, capabilities } = await sessions.create(
+            caller,
+            { ...asked, clientIsLocal, traceparent, signal },
+            span,
+          );
           return {
             sessionId,
-            capabilities: publish(new HttpRequest('POST', '/session'), sessionId, capabilities),
+            capabilities: publish(requestOf(caller), sessionId, capabilities),
           };
         }),
     ),
 
-    executeCommand: unary((request, signal) => executeCommand(gateway, request, signal)),
+    executeCommand: unary((request, call) => executeCommand(gateway, request, call)),
 
-    deleteSession: unary(async ({ sessionId }, signal) => {
+    deleteSession: unary(async ({ sessionId }, call) => {
       const reply = await executeCommand(
         gateway,
         { sessionId, method: 'DELETE', path: '', body: Buffer.alloc(0) },
-        signal,
+        call,
       );
       if (reply.status >= 400) throw new WebDriverError('unknown error', textOf(valueIn(reply.body).message));
       return {};
     }),
 
-    getSession: unary(async ({ sessionId }, signal) => {
+    getSession: unary(async ({ sessionId }, { caller, signal }) => {
       await grid.settled();
       const live = grid.state.findSession(sessionId);
-      const ask = () => reader.ask('session', { session: sessionId }, signal);
-      if (holdsSlot(live)) {
-        const capabilities = publish(new HttpRequest('GET', '/'), sessionId, live.capabilities ?? {});
+      const ask = () => reader.of(caller).ask('session', { session: sessionId }, signal);
+      if (holdsSlot(live) && sees(caller, live)) {
+        const capabilities = publish(requestOf(caller), sessionId, live.capabilities ?? {});
         // A running session is answered also while the log cannot be read.
         const known = grid.fault ? undefined : await ask().catch(() => undefined);
         return { session: sessionInfo(known?.session ?? summarise(live)), capabilities };
@@ -106,20 +104,20 @@ export function gridService(gateway: Gateway, { publish, inFlight }: GridService
     listSessions: unary(
       async (
         { name: text, browser, node, build, tag, state: ending, history: includesEnded, pageSize, pageToken },
-        signal,
+        { caller, signal },
       ) => {
         const filter = { text, browser, node, ending, build, tag };
         const options = { filter, includesEnded, pageSize, pageToken };
-        const fromState = () => listLiveSessions(grid.state, options);
-        const ask = () => reader.ask('sessions', options, signal);
+        const fromState = () => listLiveSessions(caller, grid.state, options);
+        const ask = () => reader.of(caller).ask('sessions', options, signal);
         // Running sessions are listed also while the log cannot be read.
         const page = await (includesEnded ? ask() : grid.fault ? fromState() : ask().catch(fromState));
         return { sessions: page.sessions.map(sessionInfo), nextPageToken: page.nextPageToken };
       },
     ),
 
-    getTimeline: unary(async ({ sessionId }, signal) => {
-      const story = await reader.ask('story', { session: sessionId }, signal);
+    getTimeline: unary(async ({ sessionId }, { caller, signal }) => {
+      const story = await reader.of(caller).ask('story', { session: sessionId }, signal);
       const { verdict, wait, events, traces } = story;
       return {
         session: sessionInfo(story),
@@ -134,8 +132,8 @@ export function gridService(gateway: Gateway, { publish, inFlight }: GridService
       };
     }),
 
-    reportResult: unary(async ({ sessionId, status, reason }, signal) => {
-      await gateway.results.report(sessionId, { status, reason }, signal);
+    reportResult: unary(async ({ sessionId, status, reason }, { caller, signal }) => {
+      await gateway.results.report(caller, sessionId, { status, reason }, signal);
       return {};
     }),
 
@@ -149,17 +147,7 @@ export function gridService(gateway: Gateway, { publish, inFlight }: GridService
       const stopping = new StatusError(status.UNAVAILABLE, 'The gateway is shutting down');
       const fail = (error: unknown) =>
         call.cancelled || call.emit('error', statusOf(error, grid.fault !== undefined));
-      watchers.serve(call, cancellationOf(call)).then(() => fail(stopping), fail);
+      watchers.serve(callerOfCall(call), call, cancellationOf(call)).then(() => fail(stopping), fail);
     },
   };
-}
-
-/** A deadline that passes cancels the call too. */
-function cancellationOf<Request, Response>(
-  call: ServerUnaryCall<Request, Response> | ServerWritableStream<Request, Response>,
-): AbortSignal {
-  const cancelled = new AbortController();
-  if (call.cancelled) cancelled.abort();
-  call.once('cancelled', () => cancelled.abort());
-  return cancelled.signal;
 }

@@ -42,6 +42,7 @@ export function sessionInfo({
   build,
   tags,
   result,
+  team,
 }: SessionSummary & Partial<JudgedSession>): SessionInfo {
   return {
     requestId,
@@ -56,6 +57,7 @@ export function sessionInfo({
     endTime: dateOf(ending?.at),
     endReason: ending?.reason ?? '',
     endDetail: ending?.detail ?? '',
+    team,
     build,
     tags: [...tags],
     result: result?.status ?? '',

@@ -1,50 +1,58 @@
-import { type Session, type Step, slotUse } from '@wdgrid/engine';
+import { type Caller, OPERATOR, type Session, type Step, slotUse } from '@wdgrid/engine';
 import type { TraceWriter } from '@wdgrid/history';
 import { Contents, HttpResponse } from '@wdgrid/http';
 import { END_REASONS } from '@wdgrid/proto';
 import { type Capabilities, textOf } from '@wdgrid/webdriver';
-import type * as Prometheus from 'prom-client';
-import type { Grid } from './grid.js';
-import { Counter, exponentialBuckets, Gauge, Histogram, Registry } from './prometheus.js';
+import type { Grid } from '../grid.js';
+import { exponentialBuckets, Instruments } from './prometheus.js';
+import { metricsFor, TeamMetrics } from './team-metrics.js';
 
 /** Clients and nodes choose browser names, so only so many of those that nodes offer become labels. */
 const MAX_BROWSERS = 30;
 const WELL_KNOWN_BROWSERS = ['chrome', 'firefox', 'microsoftedge', 'safari'];
+const NODE_PHASES = ['up', 'unreachable', 'quarantined', 'draining'];
 
 /** What `/metrics` tells Prometheus. */
 export class Metrics {
   readonly #grid: Grid;
   readonly #traces: TraceWriter | undefined;
-  readonly #registry = new Registry();
-  readonly #slots = this.#gauge('slots', 'Slots of the nodes that are up or draining', ['browser', 'state']);
-  readonly #queue = this.#gauge('queue_depth', 'Requests that have no slot yet', ['browser']);
-  readonly #nodes = this.#gauge('nodes', 'Nodes in the grid', ['state']);
-  readonly #lag = this.#gauge(
+  readonly #instruments = new Instruments();
+  readonly #slots = this.#instruments.gauge('slots', 'Slots of the nodes that are up or draining', [
+    'browser',
+    'state',
+  ]);
+  readonly #queue = this.#instruments.gauge('queue_depth', 'Requests that have no slot yet', ['browser']);
+  readonly #nodes = this.#instruments.gauge('nodes', 'Nodes in the grid', ['state']);
+  readonly #lag = this.#instruments.gauge(
     'log_lag_events',
     'Events that are stored or proposed, and that this gateway has yet to fold',
   );
-  readonly #logUp = this.#gauge('log_up', 'Whether the event log can be read and written');
-  readonly #dropped = this.#counter('traces_dropped_total', 'Traces that this gateway could not store');
-  readonly #endings = this.#counter(
+  readonly #logUp = this.#instruments.gauge('log_up', 'Whether the event log can be read and written');
+  readonly #dropped = this.#instruments.counter(
+    'traces_dropped_total',
+    'Traces that this gateway could not store',
+  );
+  readonly #endings = this.#instruments.counter(
     'sessions_ended_total',
     'Sessions and requests whose end this gateway recorded',
     ['reason'],
   );
-  readonly #waits = this.#histogram(
+  readonly #waits = this.#instruments.histogram(
     'queue_wait_seconds',
     'From a request to its first slot',
     exponentialBuckets(0.005, 3, 12),
   );
-  readonly #starts = this.#histogram(
+  readonly #starts = this.#instruments.histogram(
     'session_start_seconds',
     'From a slot to a running browser',
     exponentialBuckets(0.025, 2, 13),
   );
-  readonly #commands = this.#histogram(
+  readonly #commands = this.#instruments.histogram(
     'command_seconds',
     'From a command to the start of its reply',
     exponentialBuckets(0.001, 3, 12),
   );
+  readonly #teams = new TeamMetrics(this.#instruments);
 
   constructor(grid: Grid, traces: TraceWriter | undefined) {
     this.#grid = grid;
@@ -57,15 +65,18 @@ export class Metrics {
     this.#commands.observe(ms / 1000);
   }
 
-  async respond(): Promise<HttpResponse> {
+  async respond(caller: Caller): Promise<HttpResponse> {
     const grid = this.#grid;
     this.#lag.set(await grid.lag());
     this.#logUp.set(Number(grid.fault === undefined));
     this.#dropped.reset();
     this.#dropped.inc(this.#traces?.dropped ?? 0);
     this.#measureState();
-    const content = Contents.utf8String(await this.#registry.metrics());
-    return new HttpResponse(200, { headers: { 'Content-Type': this.#registry.contentType }, content });
+    this.#teams.measure(grid.state);
+    const { registry } = this.#instruments;
+    const text = await registry.metrics();
+    const content = Contents.utf8String(caller === OPERATOR ? text : metricsFor(caller, text));
+    return new HttpResponse(200, { headers: { 'Content-Type': registry.contentType }, content });
   }
 
   /** Every gateway folds every event. Each counts its own only, so that they can be summed. */
@@ -74,12 +85,18 @@ export class Metrics {
     for (const { before, after } of sessions) if (before?.phase !== after.phase) this.#countSession(after);
   }
 
-  #countSession({ phase, ending, attempt, requestedAt, startedAt, placement }: Session): void {
+  #countSession(session: Session): void {
+    const { phase, ending, attempt, requestedAt, startedAt, placement } = session;
     const seconds = (from: number, to: number) => Math.max(0, to - from) / 1000;
-    if (phase === 'ended')
-      this.#endings.inc({ reason: END_REASONS.find((reason) => reason === ending?.reason) ?? 'other' });
-    if (phase === 'starting' && attempt === 1 && placement)
+    if (phase === 'ended') {
+      const reason = END_REASONS.find((known) => known === ending?.reason) ?? 'other';
+      this.#endings.inc({ reason });
+      this.#teams.countEnding(session, reason);
+    }
+    if (phase === 'starting' && attempt === 1 && placement) {
       this.#waits.observe(seconds(requestedAt, placement.claimedAt));
+      this.#teams.countWait(session, seconds(requestedAt, placement.claimedAt));
+    }
     if (phase === 'running' && placement) this.#starts.observe(seconds(placement.claimedAt, startedAt ?? 0));
   }
 
@@ -92,6 +109,8 @@ export class Metrics {
     const label = (name: string) =>
       offered.has(name) || WELL_KNOWN_BROWSERS.includes(name) ? name : 'other';
 
+    // An alert cannot compare a series that is missing.
+    for (const phase of NODE_PHASES) this.#nodes.set({ state: phase }, 0);
     for (const node of state.nodes.live()) {
       this.#nodes.inc({ state: node.phase });
       for (const { stereotype, count, used } of /^(?:up|draining)$/.test(node.phase) ? slotUse(node) : []) {
@@ -104,18 +123,5 @@ export class Metrics {
     for (const browser of [...offered, 'other']) this.#queue.set({ browser }, 0);
     for (const { alternatives } of state.queued())
       this.#queue.inc({ browser: label(nameIn(alternatives[0])) });
-  }
-
-  #gauge(name: string, help: string, labelNames: string[] = []): Prometheus.Gauge {
-    return new Gauge({ name: `wdgrid_${name}`, help, labelNames, registers: [this.#registry] });
-  }
-
-  #counter(name: string, help: string, labelNames: string[] = []): Prometheus.Counter {
-    return new Counter({ name: `wdgrid_${name}`, help, labelNames, registers: [this.#registry] });
-  }
-
-  #histogram(name: string, help: string, buckets: number[]): Prometheus.Histogram {
-    const rounded = buckets.map((bound) => Number(bound.toPrecision(3)));
-    return new Histogram({ name: `wdgrid_${name}`, help, buckets: rounded, registers: [this.#registry] });
   }
 }

@@ -1,7 +1,9 @@
+import { OPERATOR } from '@wdgrid/engine';
 import { INERT_POLICY, inertPage, isPageSnapshot } from '@wdgrid/history';
 import { errorResponse, HttpResponse, type Routable, Route } from '@wdgrid/http';
 import { quoted } from '@wdgrid/webdriver';
 import type { Gateway } from '../gateway.js';
+import { ownSessionIds } from './own-session-ids.js';
 
 /** The page under test chose these bytes, or an agent that lies, and they are served from the console's origin. */
 const HEADERS = {
@@ -11,13 +13,17 @@ const HEADERS = {
   'Referrer-Policy': 'no-referrer',
   'Cross-Origin-Resource-Policy': 'same-origin',
   'Cache-Control': 'private, max-age=3600',
-  Vary: 'Accept',
+  Vary: 'Accept, Authorization',
 };
 
 /** A session's screenshots, page snapshots and frames. */
-export function artifactRoutes({ reader }: Gateway): Routable {
+export function artifactRoutes(gateway: Gateway): Routable {
+  const { reader, callerOf } = gateway;
   return Route.get('/wdgrid/sessions/{id}/artifacts/{name}').to(({ id, name }) => async (request) => {
-    const stored = await reader.read(({ artifacts }) => artifacts.get(id, name));
+    const caller = callerOf(request);
+    const isOwn =
+      caller === OPERATOR || (await ownSessionIds(gateway, caller, id, request.signal)).length > 0;
+    const stored = isOwn && (await reader.read(({ artifacts }) => artifacts.get(id, name)));
     if (!stored)
       return errorResponse(
         404,

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { decodeSnapshot } from '@wdgrid/engine';
+import { decodeSnapshot, sees } from '@wdgrid/engine';
 import {
   errorResponse,
   type Filter,
@@ -43,7 +43,7 @@ export interface ConsoleOptions {
 export function consoleRoutes(
   gateway: Gateway,
   { assetsDir, basePath }: ConsoleOptions,
-  { requireSecret, publish }: { readonly requireSecret: Filter; readonly publish: Publish },
+  { forManagement, publish }: { readonly forManagement: Filter; readonly publish: Publish },
 ): Routable {
   const redirect: HttpHandler = (request) =>
     new HttpResponse(302).setHeader('Location', `${basePath(request)}/ui/`.replace(/^\/+/, '/'));
@@ -59,11 +59,9 @@ export function consoleRoutes(
     Route.prefix('/ui/api').to(apiRoutes(gateway)),
     // Not under that prefix, which would become part of the sockets' addresses.
     Route.get('/ui/api/sessions/{query}').to(({ query }) => async (request) => {
-      const { sessionId, granted, rest } = await gateway.reader.ask(
-        'encodedStory',
-        { session: query },
-        request.signal,
-      );
+      const { sessionId, granted, rest } = await gateway.reader
+        .of(gateway.callerOf(request))
+        .ask('encodedStory', { session: query }, request.signal);
       const first = JSON.stringify({
         granted: granted && publish(request, sessionId ?? '', granted, undefined, true),
       });
@@ -75,7 +73,7 @@ export function consoleRoutes(
           async () =>
             jsonResponse({ value: await gateway.grid.operations.drainNode(id) }),
       )
-      .with(requireSecret)
+      .with(forManagement)
       .with(forbidInstead),
   );
 }
@@ -86,10 +84,11 @@ const forbidInstead: Filter = (next) => async (request) => {
   return response.status === 401 ? response.setStatus(403) : response;
 };
 
-function apiRoutes({ grid, reader, liveFeed, videos }: Gateway): Routable {
+function apiRoutes({ grid, reader, liveFeed, videos, callerOf }: Gateway): Routable {
+  const historyOf = (request: HttpRequest) => reader.of(callerOf(request));
   return Route.combine(
-    Route.get('/live').to(() => () => {
-      const content = liveFeed.watch();
+    Route.get('/live').to(() => (request) => {
+      const content = liveFeed.watch(callerOf(request));
       const headers = {
         'Content-Type': 'text/event-stream',
         'Cache-Control': 'no-cache',
@@ -102,24 +101,30 @@ function apiRoutes({ grid, reader, liveFeed, videos }: Gateway): Routable {
     Route.get('/overview').to(() => async (request) => {
       const time = numberIn(request, 'at') ?? Date.now();
       return jsonResponse(
-        overviewOf(decodeSnapshot(await reader.ask('state', { time }, request.signal)), time),
+        overviewOf(
+          callerOf(request),
+          decodeSnapshot(await historyOf(request).ask('state', { time }, request.signal)),
+          time,
+        ),
       );
     }),
     Route.get('/activity').to(() => async (request) => {
       const until = Date.now();
       const range = { since: until - (numberIn(request, 'ms') ?? 0), until };
-      return encodedJson(await reader.askForJson('activity', range, request.signal));
+      return encodedJson(await historyOf(request).askForJson('activity', range, request.signal));
     }),
-    Route.get('/sessions').to(() => async ({ query, signal }) => {
+    Route.get('/sessions').to(() => async (request) => {
+      const { query, signal } = request;
       const { page: pageToken = '', ...filter } = Object.fromEntries(query);
       const options = { filter, includesEnded: true, pageSize: 50, pageToken };
-      return encodedJson(await reader.askForJson('sessions', options, signal));
+      return encodedJson(await historyOf(request).askForJson('sessions', options, signal));
     }),
     Route.get('/video').to(() => async () => jsonResponse({ obstacle: (await videos.obstacle()) ?? null })),
-    Route.delete('/sessions/{requestId}').to(
-      ({ requestId }) =>
-        async () =>
-          jsonResponse({ value: await grid.operations.kill(requestId, 'it was ended in the console') }),
-    ),
+    Route.delete('/sessions/{requestId}').to(({ requestId }) => async (request) => {
+      const isOwn = sees(callerOf(request), grid.state.sessions.get(requestId));
+      return jsonResponse({
+        value: isOwn && (await grid.operations.kill(requestId, 'it was ended in the console')),
+      });
+    }),
   );
 }

@@ -3,14 +3,15 @@ import { MAX_JSON_BYTES, readJsonBody } from '@wdgrid/webdriver';
 import type { Gateway } from '../gateway.js';
 import { parseRegistration } from '../http-nodes/registration.js';
 import type { NodesFor } from '../views/published-nodes.js';
+import { queuedFor } from '../views/team-use.js';
 import { whenSettled } from './when-settled.js';
 
 const QUEUE = '/se/grid/newsessionqueue/queue';
 
 /** Selenium Grid's routes for its nodes and its queue. */
 export function distributorRoutes(
-  { grid, distributor, polledNodes }: Gateway,
-  requireSecret: Filter,
+  { grid, distributor, polledNodes, callerOf }: Gateway,
+  forManagement: Filter,
   nodesFor: NodesFor,
 ): Routable {
   const { state, operations } = grid;
@@ -20,9 +21,9 @@ export function distributorRoutes(
       () => async (request) => jsonResponse({ value: { nodes: await nodesFor(request) } }),
     ),
     Route.get(QUEUE).to(
-      () => () =>
+      () => (request) =>
         jsonResponse({
-          value: state.queued().map(({ requestId, alternatives }) => ({
+          value: queuedFor(callerOf(request), state).map(({ requestId, alternatives }) => ({
             requestId,
             capabilities: alternatives,
           })),
@@ -56,5 +57,5 @@ export function distributorRoutes(
       return jsonResponse({ value, message });
     }),
   );
-  return Route.combine(reading.with(settled), changing.with(settled).with(requireSecret));
+  return Route.combine(reading.with(settled), changing.with(settled).with(forManagement));
 }

@@ -1,20 +1,27 @@
 import { Readable } from 'node:stream';
-import type { LogRecord } from '@wdgrid/engine';
-import { recordLine, TRACE_VERSION, type Trace } from '@wdgrid/history';
+import { type LogRecord, OPERATOR } from '@wdgrid/engine';
+import { recordLine, recordsFor, snapshotFor, TRACE_VERSION, type Trace, tracesOf } from '@wdgrid/history';
 import { Contents, HttpResponse, jsonResponse, type Routable, Route } from '@wdgrid/http';
 import { messageOf } from '@wdgrid/webdriver';
 import type { Gateway } from '../gateway.js';
+import { ownSessionIds } from './own-session-ids.js';
 import { numberIn } from './query.js';
 
-/** The stored history as it is, for `wdgrid replay --url`. */
-export function historyRoutes({ grid, reader }: Gateway): Routable {
+const MAX_READERS_A_TEAM = 8;
+
+/** The stored history for `wdgrid replay --url`: as it is for the operator, and without the others' sessions for a team. */
+export function historyRoutes(gateway: Gateway): Routable {
+  const { grid, reader, callerOf } = gateway;
   const { history } = reader;
+  const teamReaders = new TeamReaders();
   return Route.combine(
     Route.get('/wdgrid/history').to(
       () => async () => jsonResponse(await reader.read(() => history.extent())),
     ),
     Route.get('/wdgrid/history/snapshot').to(() => async (request) => {
-      const snapshot = await reader.read(() => history.snapshot(numberIn(request, 'offset') ?? 0));
+      const caller = callerOf(request);
+      const stored = await reader.read(() => history.snapshot(numberIn(request, 'offset') ?? 0));
+      const snapshot = stored && caller !== OPERATOR ? snapshotFor(caller, stored) : stored;
       return new HttpResponse(200, {
         headers: { 'Content-Type': 'application/json' },
         content: Contents.utf8String(snapshot?.payload ?? ''),
@@ -22,21 +29,46 @@ export function historyRoutes({ grid, reader }: Gateway): Routable {
     }),
     Route.get('/wdgrid/history/records').to(() => (request) => {
       const [from = 0, { signal }] = [numberIn(request, 'from'), request];
-      const batches = request.query.has('follow')
-        ? grid.follow(from, signal)
-        : history.records(from, { signal });
+      const caller = callerOf(request);
+      const read = (offset: number) =>
+        request.query.has('follow') ? grid.follow(offset, signal) : history.records(offset, { signal });
+      const batches =
+        caller === OPERATOR ? read(from) : teamReaders.count(caller, recordsFor(caller, history, from, read));
       return lines(batches, (records: readonly LogRecord[]) => records.map(recordLine).join(''));
     }),
-    Route.get('/wdgrid/history/traces').to(() => (request) => {
+    Route.get('/wdgrid/history/traces').to(() => async (request) => {
+      const caller = callerOf(request);
       const query = {
         sessionId: request.query.get('session') ?? undefined,
         since: numberIn(request, 'since'),
         until: numberIn(request, 'until'),
       };
-      const traces = upTo(numberIn(request, 'version') ?? TRACE_VERSION, history.traces.read(query));
+      const stored = history.traces.read(query);
+      const shown =
+        caller === OPERATOR
+          ? stored
+          : tracesOf(await ownSessionIds(gateway, caller, query.sessionId, request.signal), stored);
+      const traces = upTo(numberIn(request, 'version') ?? TRACE_VERSION, shown);
       return lines(traces, (trace: Trace) => `${JSON.stringify(trace)}\n`);
     }),
   );
+}
+
+/** Each of them holds a state of its own. */
+class TeamReaders {
+  readonly #counts = new Map<string, number>();
+
+  async *count<T>(team: string, items: AsyncIterable<T>): AsyncGenerator<T> {
+    const count = this.#counts.get(team) ?? 0;
+    if (count >= MAX_READERS_A_TEAM)
+      throw new Error(`A team may have ${MAX_READERS_A_TEAM} readers of the event log at once`);
+    this.#counts.set(team, count + 1);
+    try {
+      yield* items;
+    } finally {
+      this.#counts.set(team, (this.#counts.get(team) ?? 1) - 1);
+    }
+  }
 }
 
 /** A reader stops at a trace of a later version than it knows, so it gets those only if it asks for them. */

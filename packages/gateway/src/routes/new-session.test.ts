@@ -12,10 +12,10 @@ test.each([
   "a request in HTTP/%s under the grid's own name is a local client's: %s",
   async (version, clientIsLocal) => {
     const [localClients, requests] = [new LocalClients(), []];
-    const create = async (request) => requests.push(request) && { sessionId: 'a', capabilities: {} };
+    const create = async (_caller, request) => requests.push(request) && { sessionId: 'a', capabilities: {} };
     const sessions = { localClients, create, holding: (_bytes, work) => work() };
     const server = await serve(
-      newSession(sessions, () => ({})),
+      newSession({ sessions, callerOf: () => null }, () => ({})),
       { host: '127.0.0.1', port: 0 },
     );
     onTestFinished(() => server.close());

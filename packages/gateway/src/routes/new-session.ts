@@ -1,9 +1,13 @@
 import { Contents, HTTP_1_0_ATTRIBUTE, type HttpHandler, type HttpRequest, jsonResponse } from '@wdgrid/http';
 import { MAX_NEW_SESSION_BYTES, parseNewSession, readJsonBody } from '@wdgrid/webdriver';
+import type { Gateway } from '../gateway.js';
 import type { Publish } from '../sessions/publish.js';
-import type { Sessions } from '../sessions/sessions.js';
+import { spanOf } from '../telemetry/tracing.js';
 
-export function newSession(sessions: Sessions, publish: Publish): HttpHandler {
+export function newSession(
+  { sessions, callerOf }: Pick<Gateway, 'sessions' | 'callerOf'>,
+  publish: Publish,
+): HttpHandler {
   return (request) =>
     sessions.holding(sizeOf(request), async () => {
       const asked = parseNewSession(await readAndRelease(request));
@@ -17,11 +21,11 @@ export function newSession(sessions: Sessions, publish: Publish): HttpHandler {
         },
         alternatives,
       );
-      const { sessionId, capabilities } = await sessions.create({
-        ...asked,
-        clientIsLocal,
-        signal: request.signal,
-      });
+      const { sessionId, capabilities } = await sessions.create(
+        callerOf(request),
+        { ...asked, clientIsLocal, traceparent: request.getHeader('traceparent'), signal: request.signal },
+        spanOf(request),
+      );
       const published = publish(request, sessionId, capabilities, alternatives[0]?.['se:remoteUrl']);
       return jsonResponse({ value: { sessionId, capabilities: published } });
     });

@@ -1,9 +1,9 @@
 import { type HttpHandler, isWebSocketUpgrade } from '@wdgrid/http';
-import type { Commands } from '../commands/commands.js';
+import type { Gateway } from '../gateway.js';
 
-export function sessionCommand(commands: Commands, sessionId: string): HttpHandler {
+export function sessionCommand({ commands, callerOf }: Gateway, sessionId: string): HttpHandler {
   return (request) => {
-    const replied = commands.execute(sessionId, request);
+    const replied = commands.execute(callerOf(request), sessionId, request);
     if (!isWebSocketUpgrade(request)) return replied;
     // As Selenium Grid refuses a WebSocket of an unknown session.
     return replied.then((reply) => (reply.status === 404 ? reply.setStatus(400) : reply));

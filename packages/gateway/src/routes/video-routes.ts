@@ -26,11 +26,13 @@ export function videoRoutes(gateway: Gateway): Routable {
   );
 }
 
-function video({ reader, videos }: Gateway, session: string): HttpHandler {
+function video({ reader, videos, callerOf }: Gateway, session: string): HttpHandler {
   const missing = (why: string) =>
     errorResponse(404, 'unknown error', `The session ${quoted(session)} has no video. ${why}`);
   return async (request) => {
-    const { sessionId, film, phase } = await reader.ask('film', { session }, request.signal);
+    const { sessionId, film, phase } = await reader
+      .of(callerOf(request))
+      .ask('film', { session }, request.signal);
     if (sessionId === null || !film)
       return missing(
         'It did not ask for se:recordVideo, its browser gave no frames, or it passed and only failures are kept',
@@ -53,10 +55,11 @@ function video({ reader, videos }: Gateway, session: string): HttpHandler {
 }
 
 /** Not a command of the session: it leaves no trace, and does not keep the session alive. */
-function screen({ grid }: Gateway, sessionId: string): HttpHandler {
+function screen({ grid, callerOf }: Gateway, sessionId: string): HttpHandler {
   return async (request) => {
     const { signal } = request;
     const path = `/session/${encodeURIComponent(sessionId)}${SCREEN_COMMAND}?after=${numberIn(request, 'after') ?? 0}`;
+    await grid.requireOwn(callerOf(request), sessionId);
     const node = await grid.locate(sessionId, signal);
     const reply = await node.executeWebDriverCommand(sessionId, new HttpRequest('GET', path, { signal }));
     // Its bytes are a page's or a driver's, and are served from the console's origin.

@@ -8,6 +8,10 @@ export interface NewSessionRequest {
   readonly parameters?: Readonly<Record<string, unknown>> | undefined;
   /** The client is on the machine of a standalone grid, so the paths in its options are used as they are. */
   readonly clientIsLocal?: boolean | undefined;
+  /** Absent for the operator, and in a grid without teams. A wrapper must pass it on. */
+  readonly team?: string | undefined;
+  /** The W3C trace context of the request. */
+  readonly traceparent?: string | undefined;
   /** Fires when the client leaves. */
   readonly signal: AbortSignal;
 }

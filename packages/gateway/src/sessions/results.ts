@@ -1,3 +1,4 @@
+import { type Caller, sees } from '@wdgrid/engine';
 import type { HistoryReader } from '@wdgrid/history';
 import { describeMissingSession } from '@wdgrid/proto';
 import { parseResult, WebDriverError } from '@wdgrid/webdriver';
@@ -14,13 +15,14 @@ export class Results {
   }
 
   /** Takes the whole id of a session or of its request, however long ago it ended. Resolves when the result is in the log. */
-  async report(id: string, body: unknown, signal: AbortSignal): Promise<void> {
+  async report(caller: Caller, id: string, body: unknown, signal: AbortSignal): Promise<void> {
     const { state, operations } = this.#grid;
     const result = parseResult(body);
+    const known = state.findSession(id) ?? state.sessions.get(id);
     const session =
-      state.findSession(id) ??
-      state.sessions.get(id) ??
-      (await this.#reader.ask('session', { session: id }, signal)).session;
+      known && sees(caller, known)
+        ? known
+        : (await this.#reader.of(caller).ask('session', { session: id }, signal)).session;
     if (id !== session.sessionId && id !== session.requestId)
       throw new WebDriverError('invalid session id', describeMissingSession(id));
     await operations.annotate(session, result);

@@ -1,7 +1,11 @@
+import { type Caller, OPERATOR } from '@wdgrid/engine';
 import { SMALL_BODY_BYTES } from '@wdgrid/http';
+import { isTraceparent } from '@wdgrid/proto';
 import { messageOf, notCreated, queueFull, redactCapabilities, WebDriverError } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { Grid } from '../grid.js';
+import { requestAttributes, sessionAttributes } from '../telemetry/session-spans.js';
+import type { Span } from '../telemetry/tracing.js';
 import type { CreatedSession, Distributor, NewSessionRequest, SessionMap } from './interfaces.js';
 import { LocalClients } from './local-clients.js';
 
@@ -50,13 +54,31 @@ export class Sessions {
   }
 
   /** Rejects with a `WebDriverError`, and then leaves no browser. */
-  async create(request: NewSessionRequest): Promise<CreatedSession> {
+  async create(caller: Caller, asked: Omit<NewSessionRequest, 'team'>, span?: Span): Promise<CreatedSession> {
     const { grid, distributor, sessionMap } = this.#options;
+    const request = {
+      ...asked,
+      team: caller ?? undefined,
+      // A team's paths stay in its session's folder, wherever its client runs.
+      clientIsLocal: asked.clientIsLocal && caller === OPERATOR,
+      traceparent: isTraceparent(asked.traceparent) ? asked.traceparent : undefined,
+    };
+    span?.set({
+      'wdgrid.command': 'New Session',
+      ...requestAttributes(
+        request.alternatives.map((each) => redactCapabilities(each)),
+        request.team,
+      ),
+    });
     let created: CreatedSession | undefined;
     try {
       created = await distributor.newSession(request);
       const { sessionId } = created;
-      const { placement, capabilities } = grid.state.findSession(sessionId) ?? {};
+      const session = grid.state.findSession(sessionId);
+      const { placement, capabilities, team } = session ?? {};
+      if (team !== request.team)
+        throw notCreated("A plugin's distributor did not pass the request's team on");
+      span?.set(sessionAttributes(session));
       if (placement)
         await sessionMap.add({
           sessionId,

@@ -1,4 +1,5 @@
 import { PassThrough, type Readable } from 'node:stream';
+import type { Caller } from '@wdgrid/engine';
 import type { Grid } from '../grid.js';
 import { overviewOf } from './overview.js';
 
@@ -12,7 +13,7 @@ const MAX_WATCHERS = 200;
 /** Sends the overview to each open console when the grid has changed. One that is slow skips to the newest. */
 export class LiveFeed {
   readonly #grid: Grid;
-  readonly #watchers = new Set<PassThrough>();
+  readonly #watchers = new Map<PassThrough, Caller>();
   #timer: NodeJS.Timeout | undefined;
   #isSoon = false;
   #notBefore = 0;
@@ -23,17 +24,17 @@ export class LiveFeed {
   }
 
   /** Server-sent events. Nothing if too many consoles are open. */
-  watch(): Readable | undefined {
+  watch(caller: Caller): Readable | undefined {
     if (this.#watchers.size >= MAX_WATCHERS) return undefined;
     const watcher = new PassThrough().once('close', () => this.#watchers.delete(watcher));
-    this.#watchers.add(watcher);
+    this.#watchers.set(watcher, caller);
     this.#sendSoon();
     return watcher;
   }
 
   close(): void {
     clearTimeout(this.#timer);
-    for (const watcher of this.#watchers) watcher.end();
+    for (const watcher of this.#watchers.keys()) watcher.end();
     this.#watchers.clear();
   }
 
@@ -48,11 +49,16 @@ export class LiveFeed {
     this.#isSoon = false;
     const { state, fault } = this.#grid;
     const startedAt = performance.now();
-    const message = Buffer.from(
-      `data: ${JSON.stringify({ ...overviewOf(state, Date.now(), this.#grid), fault })}\n\n`,
+    const messageFor = (caller: Caller) =>
+      Buffer.from(
+        `data: ${JSON.stringify({ ...overviewOf(caller, state, Date.now(), this.#grid), fault })}\n\n`,
+      );
+    const messages = new Map(
+      Array.from(new Set(this.#watchers.values()), (caller) => [caller, messageFor(caller)]),
     );
     this.#notBefore = startedAt + Math.max(MIN_PAUSE_MS, PAUSE_FACTOR * (performance.now() - startedAt));
-    for (const watcher of this.#watchers) if (!watcher.writableNeedDrain) watcher.write(message);
+    for (const [watcher, caller] of this.#watchers)
+      if (!watcher.writableNeedDrain) watcher.write(messages.get(caller));
     this.#timer = setTimeout(() => this.#sendSoon(), KEEP_ALIVE_MS);
   }
 }

@@ -1,4 +1,4 @@
-import { encodeSnapshot, LogError } from '@wdgrid/engine';
+import { type Caller, encodeSnapshot, LogError, OPERATOR } from '@wdgrid/engine';
 import { quoted } from '@wdgrid/webdriver';
 import type { History } from '../history.js';
 import { readActivity } from '../questions/activity.js';
@@ -12,6 +12,7 @@ import { listBuilds, MAX_BUILD_SESSIONS, reportOnBuild } from '../search-index/q
 import { findFlakyTests } from '../search-index/queries/flaky.js';
 import { lastPassedBefore, runsOfTest } from '../search-index/queries/runs.js';
 import { IndexedSessions } from '../search-index/queries/session-finder.js';
+import { ownSessionIds } from '../search-index/queries/session-ids.js';
 import { firstReadable } from '../search-index/search-index.js';
 import { stateAt, walk } from '../walk-log.js';
 import type { IndexSource } from './index-source.js';
@@ -23,8 +24,8 @@ type Answers = {
 };
 
 /** Answers in this thread. What could be asked before there was an index is answered whole without one too. */
-export function answersFrom(history: History, indexes: IndexSource): Ask {
-  const answers = answersOf(history, indexes);
+export function answersFrom(history: History, indexes: IndexSource, caller: Caller = OPERATOR): Ask {
+  const answers = answersOf(history, indexes, caller);
   return (name, question, signal) =>
     answers[name](question, signal).catch((error: unknown) => {
       if (!(error instanceof IndexError)) throw error;
@@ -33,9 +34,9 @@ export function answersFrom(history: History, indexes: IndexSource): Ask {
     });
 }
 
-function answersOf(history: History, indexes: IndexSource): Answers {
+function answersOf(history: History, indexes: IndexSource, caller: Caller): Answers {
   const sessionAnswers = async (signal?: AbortSignal) =>
-    new SessionAnswers(history, await indexes.built(), signal);
+    new SessionAnswers(caller, history, await indexes.built(), signal);
   const story: Answers['story'] = async ({ session }, signal) =>
     (await sessionAnswers(signal)).story(session);
   /** The index if it is current, and otherwise how far it has got. */
@@ -52,12 +53,12 @@ function answersOf(history: History, indexes: IndexSource): Answers {
     async sessions(options, signal) {
       const { index, indexing } = await whole();
       const finder = index ? new IndexedSessions(index) : new SessionScan(history, signal);
-      return { ...(await listSessions(finder, options)), indexing };
+      return { ...(await listSessions(caller, finder, options)), indexing };
     },
 
     async matches({ session, failed }, signal) {
       const answers = failed
-        ? new SessionAnswers(history, (await whole()).index, signal)
+        ? new SessionAnswers(caller, history, (await whole()).index, signal)
         : await sessionAnswers(signal);
       const matches = await answers.matches(session);
       return failed ? answers.failedAmong(matches) : matches;
@@ -107,23 +108,38 @@ function answersOf(history: History, indexes: IndexSource): Answers {
 
     async activity(range, signal) {
       const { index } = await whole();
-      return index ? indexedActivity(index, range, signal) : readActivity(history, range, { signal });
+      const activity = await (index
+        ? indexedActivity(index, range, signal)
+        : readActivity(history, range, { signal }));
+      if (caller === OPERATOR) return activity;
+      return {
+        ...activity,
+        hidesQueue: true,
+        samples: activity.samples.map((sample) => ({ ...sample, queued: 0 })),
+      };
+    },
+
+    async sessionIds({ only }) {
+      const { index, indexing } = await indexes.current();
+      if (indexing)
+        throw new LogError(`The grid cannot yet tell whose this is${stillIndexing({ indexing })}`);
+      return ownSessionIds(index, caller, only);
     },
 
     async builds({ page }) {
       const { index, indexing } = await indexes.current();
-      return { ...listBuilds(index, page), indexing };
+      return { ...listBuilds(index, caller, page), indexing };
     },
 
     async buildReport({ build }, signal) {
       const { index, indexing } = await indexes.current();
-      const report = await reportOnBuild(index, build, signal);
+      const report = await reportOnBuild(index, caller, build, signal);
       if (report && report.sessions > MAX_BUILD_SESSIONS)
         throw new LogError(
           `The build ${quoted(build)} has more than ${MAX_BUILD_SESSIONS} sessions, which is the limit of a report. Give each run of your suite a build name of its own`,
         );
       if (report) return { ...report, indexing };
-      const latest = listBuilds(index, 0)
+      const latest = listBuilds(index, caller, 0)
         .builds.slice(0, 5)
         .map(({ name }) => quoted(name));
       const hint =
@@ -135,12 +151,12 @@ function answersOf(history: History, indexes: IndexSource): Answers {
 
     async flakyTests(range, signal) {
       const { index, indexing } = await indexes.current();
-      return { ...(await findFlakyTests(index, range, signal)), indexing };
+      return { ...(await findFlakyTests(index, caller, range, signal)), indexing };
     },
 
     async testHistory({ name }, signal) {
       const { index, indexing } = await indexes.current();
-      const found = await runsOfTest(index, name, signal);
+      const found = await runsOfTest(index, caller, name, signal);
       if (found.total > 0) return { ...found, indexing };
       throw new NotFoundError(`No session has the name ${quoted(name)}${stillIndexing({ indexing })}`);
     },

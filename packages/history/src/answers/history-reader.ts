@@ -1,4 +1,4 @@
-import { LogError } from '@wdgrid/engine';
+import { type Caller, LogError } from '@wdgrid/engine';
 import { WebDriverError } from '@wdgrid/webdriver';
 import type { History } from '../history.js';
 import type { HistoryWorker } from './history-worker.js';
@@ -7,6 +7,17 @@ import { type Ask, NotFoundError, type QuestionName, type Questions } from './qu
 /** Each may hold a state of its own. */
 const MAX_AT_ONCE = 4;
 const MAX_WAITING = 100;
+
+/** A history as it is for one caller. Questions are answered off this thread, so that no command waits for them. */
+export interface CallersHistory {
+  readonly ask: Ask;
+  /** For an answer that is only passed on. */
+  askForJson<Name extends QuestionName>(
+    name: Name,
+    question: Questions[Name][0],
+    signal?: AbortSignal,
+  ): Promise<Uint8Array>;
+}
 
 /** A gateway's reading of its own history, a few questions at a time. */
 export class HistoryReader {
@@ -23,20 +34,18 @@ export class HistoryReader {
     this.#flush = flush;
   }
 
-  /** Off this thread, so that no command waits for it. */
-  readonly ask: Ask = <Name extends QuestionName>(
-    name: Name,
-    question: Questions[Name][0],
-    signal?: AbortSignal,
-  ) => this.read(() => this.#worker.ask(name, question, false, signal) as Promise<Questions[Name][1]>);
-
-  /** Likewise, for an answer that is only passed on. */
-  askForJson<Name extends QuestionName>(
-    name: Name,
-    question: Questions[Name][0],
-    signal?: AbortSignal,
-  ): Promise<Uint8Array> {
-    return this.read(() => this.#worker.ask(name, question, true, signal) as Promise<Uint8Array>);
+  of(caller: Caller): CallersHistory {
+    const ask = (
+      name: QuestionName,
+      question: Questions[QuestionName][0],
+      isEncoded: boolean,
+      signal?: AbortSignal,
+    ) => this.read(() => this.#worker.ask(caller, name, question, isEncoded, signal));
+    return {
+      ask: <Name extends QuestionName>(name: Name, question: Questions[Name][0], signal?: AbortSignal) =>
+        ask(name, question, false, signal) as Promise<Questions[Name][1]>,
+      askForJson: (name, question, signal) => ask(name, question, true, signal) as Promise<Uint8Array>,
+    };
   }
 
   /** On this thread, so only for what is passed on as it is stored. */

@@ -1,5 +1,5 @@
 import type { Worker } from 'node:worker_threads';
-import { LogError } from '@wdgrid/engine';
+import { type Caller, LogError } from '@wdgrid/engine';
 import { systemClock, within } from '@wdgrid/proto';
 import { messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
@@ -29,6 +29,7 @@ export class HistoryWorker {
   }
 
   ask(
+    caller: Caller,
     name: QuestionName,
     question: Questions[QuestionName][0],
     isEncoded: boolean,
@@ -39,7 +40,7 @@ export class HistoryWorker {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       if (this.#onClosed) throw new LogError('The gateway is shutting down');
-      this.#running().postMessage({ type: 'ask', id, name, question, isEncoded } satisfies ToWorker);
+      this.#running().postMessage({ type: 'ask', id, caller, name, question, isEncoded } satisfies ToWorker);
       this.#pending.set(id, { resolve, reject });
       signal?.addEventListener('abort', cancel);
     }).finally(() => signal?.removeEventListener('abort', cancel));

@@ -39,9 +39,11 @@ export interface Questions {
   session: [OfSession, { session: JudgedSession; capabilities: Capabilities | undefined }];
   film: [OfSession, Pick<Story, 'sessionId' | 'film' | 'phase' | 'failed'>];
   comparison: [OfSession & { readonly other?: string | undefined }, Comparison];
-  /** The grid at a time, without the sessions that had ended. */
+  /** The whole grid at a time, whoever asks, without the sessions that had ended. */
   state: [{ readonly time: number }, StoredSnapshot];
   activity: [TimeRange, Activity];
+  /** Those under which the caller's traces and artifacts are stored. */
+  sessionIds: [{ readonly only?: string | undefined }, string[]];
   builds: [{ readonly page: number }, BuildList & Indexing];
   buildReport: [{ readonly build: string }, BuildReport & Indexing];
   flakyTests: [TimeRange, FlakyReport & Indexing];

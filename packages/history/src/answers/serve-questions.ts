@@ -15,7 +15,6 @@ export function serveQuestions(
     ...options,
     log: (level, message) => send({ type: 'log', level, message }),
   });
-  const ask = answersFrom(history, index);
   const running = new Map<number, AbortController>();
 
   port.on('message', async (message: ToWorker) => {
@@ -25,11 +24,11 @@ export function serveQuestions(
       await history.close();
       return send({ type: 'closed' });
     }
-    const { id, name, question, isEncoded } = message;
+    const { id, caller, name, question, isEncoded } = message;
     const cancelled = new AbortController();
     running.set(id, cancelled);
     try {
-      const answer = await ask(name, question, cancelled.signal);
+      const answer = await answersFrom(history, index, caller)(name, question, cancelled.signal);
       send({
         type: 'answer',
         id,

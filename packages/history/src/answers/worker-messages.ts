@@ -1,5 +1,5 @@
 // What a gateway and its history worker say to each other.
-import { LogError } from '@wdgrid/engine';
+import { type Caller, LogError } from '@wdgrid/engine';
 import { type ErrorCode, messageOf, WebDriverError } from '@wdgrid/webdriver';
 import { NotFoundError, type QuestionName, type Questions } from './questions.js';
 
@@ -7,6 +7,7 @@ export type ToWorker =
   | {
       readonly type: 'ask';
       readonly id: number;
+      readonly caller: Caller;
       readonly name: QuestionName;
       readonly question: Questions[QuestionName][0];
       /** The answer is to come as the bytes of its JSON. */

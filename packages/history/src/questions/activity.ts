@@ -14,6 +14,8 @@ export interface Load {
 export interface Activity {
   /** When the earliest state that can be shown was. */
   readonly earliest: number;
+  /** The length of the queue is that of all teams, so a team is not told it. */
+  readonly hidesQueue?: true;
   /** The peaks of equal spans of time. */
   readonly samples: readonly (Load & { readonly time: number })[];
 }

@@ -41,6 +41,8 @@ async function checkLog(history: History, report: CheckReport): Promise<void> {
   const { problems } = report;
   const { snapshots } = await history.extent();
   const state = await stateBefore(history);
+  // A team's view of the log has too little of the others to give the snapshots byte for byte.
+  let isWhole = true;
   const checkInvariants = () =>
     problems.push(...brokenInvariants(state).map((broken) => `After offset ${state.offset - 1}: ${broken}`));
 
@@ -51,6 +53,7 @@ async function checkLog(history: History, report: CheckReport): Promise<void> {
       until: { offset: end - 1 },
       onStep({ offset, event, refusal }) {
         report.records++;
+        if (event?.body?.$case === 'withheld') isWhole = false;
         if (!event) problems.push(`The record at offset ${offset} is no event`);
         if (refusal) report.refused++;
         else if (offset % every === 0) checkInvariants();
@@ -63,7 +66,7 @@ async function checkLog(history: History, report: CheckReport): Promise<void> {
     const stored = await history.snapshot(end);
     report.snapshots++;
     if (!stored) problems.push(`The snapshot at offset ${end} is damaged`);
-    else if (encodeSnapshot(decodeSnapshot(stored)).payload !== encodeSnapshot(state).payload) {
+    else if (isWhole && encodeSnapshot(decodeSnapshot(stored)).payload !== encodeSnapshot(state).payload) {
       problems.push(`The snapshot at offset ${end} is not what the events before it give`);
     }
   }

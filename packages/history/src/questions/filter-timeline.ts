@@ -31,6 +31,7 @@ export async function streamTimeline(
   const entries: TimelineEntry[] = [];
 
   const onStep = (step: Step) => {
+    if (step.event?.body?.$case === 'withheld') return false;
     if (since && isBefore(step.offset, step.event?.time?.getTime(), since)) return false;
     if (node !== undefined && !touchesNode(step, state, node)) return false;
     const requestIds = requestId === undefined && !failures ? [] : requestIdsIn(step);

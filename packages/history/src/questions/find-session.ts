@@ -25,6 +25,8 @@ export interface FindOptions {
   readonly until?: Moment;
   /** The offset at which to begin, if what lies before it is known otherwise. */
   readonly from?: number;
+  /** Finds only this team's. `owns` knows those that were asked for before `from`. */
+  readonly team?: { readonly name: string; owns(requestId: string): boolean } | undefined;
   readonly signal?: AbortSignal;
 }
 
@@ -35,11 +37,13 @@ export interface FindOptions {
 export async function findSessions(
   history: History,
   query: string,
-  { since, until, from, signal }: FindOptions = {},
+  { since, until, from, team, signal }: FindOptions = {},
 ): Promise<SessionMatch[]> {
   const ranks = [0, 1, 2, 3].map(() => new Map<string, SessionMatch>());
   const lowerCase = query.toLowerCase();
+  const owned = new Set<string>();
   const consider = (match: Place, id: string, name = '') => {
+    if (team && !owned.has(match.requestId) && !team.owns(match.requestId)) return;
     const rank = [
       id === query,
       name === query,
@@ -53,6 +57,8 @@ export async function findSessions(
 
   // Those that were alive where reading starts have their first events behind it.
   const state = from === undefined ? await stateBefore(history, since) : undefined;
+  for (const session of state?.sessions.live() ?? [])
+    if (team && session.team === team.name) owned.add(session.requestId);
   if (state && !since) for (const session of state.sessions.live()) considerLive(session, state, consider);
   const inJson = new RegExp(
     JSON.stringify(query)
@@ -62,8 +68,12 @@ export async function findSessions(
   );
   for await (const records of history.records(from ?? state?.offset ?? 0, { signal })) {
     signal?.throwIfAborted();
-    for (const record of records.filter(({ payload }) => inJson.test(payload))) {
+    for (const record of records.filter(
+      ({ payload }) => inJson.test(payload) || (team && payload.includes(`"team":"${team.name}"`)),
+    )) {
       const { body, time: date } = decodeEvent(record) ?? {};
+      if (body?.$case === 'sessionRequested' && team && body.value.team === team.name)
+        owned.add(body.value.requestId);
       const [{ offset }, time = 0] = [record, date?.getTime()];
       if ((since && isBefore(offset, time, since)) || (until && isAfter(offset, time, until))) continue;
       if (body?.$case === 'sessionStarted')

@@ -1,4 +1,4 @@
-import type { GridState } from '@wdgrid/engine';
+import type { Caller, GridState } from '@wdgrid/engine';
 import type { Cause } from '@wdgrid/proto';
 import { invalidArgument } from '@wdgrid/webdriver';
 import { type JudgedSession, judge } from '../sessions/outcome.js';
@@ -48,8 +48,13 @@ export interface SessionList {
 }
 
 /** Live sessions, newest first, and then those that have ended, last first. */
-export async function listSessions(finder: SessionFinder, options: ListOptions): Promise<SessionList> {
-  const { filter, includesEnded, pageToken } = options;
+export async function listSessions(
+  caller: Caller,
+  finder: SessionFinder,
+  options: ListOptions,
+): Promise<SessionList> {
+  const { includesEnded, pageToken } = options;
+  const filter = { ...options.filter, team: caller ?? options.filter.team };
   const pageSize = Math.min(options.pageSize || 100, MAX_PAGE_SIZE);
   const [, kind = 'live', position, rest = ''] = /^(live|ended)\.(\d+)\.(.*)$/s.exec(pageToken) ?? [];
   if (pageToken !== '' && position === undefined)
@@ -79,6 +84,7 @@ export async function listSessions(finder: SessionFinder, options: ListOptions):
 
 /** From a gateway's state alone, for when its log cannot be read. It knows nothing of results and open errors. */
 export function listLiveSessions(
+  caller: Caller,
   state: GridState,
   options: Omit<ListOptions, 'includesEnded'>,
 ): Promise<SessionList> {
@@ -93,7 +99,7 @@ export function listLiveSessions(
     }),
     ended: async () => ({ sessions: [] }),
   };
-  return listSessions(finder, { ...options, includesEnded: false });
+  return listSessions(caller, finder, { ...options, includesEnded: false });
 }
 
 function askedBefore(sessions: readonly ListedSession[], time: number, id: string): ListedSession[] {

@@ -1,6 +1,6 @@
 import type { JudgedSession } from '../sessions/outcome.js';
 
-/** Text is looked for anywhere in its field, in any case. A build and a tag must be whole. */
+/** Text is looked for anywhere in its field, in any case. A build, a tag and a team must be whole. */
 export interface SessionFilter {
   /** In the name, or at the start of an id. */
   readonly text?: string;
@@ -11,12 +11,13 @@ export interface SessionFilter {
   readonly ending?: string;
   readonly build?: string;
   readonly tag?: string;
+  readonly team?: string | undefined;
 }
 
 export const isOutcomeFilter = (ending = '') => /^(?:passed|failed|skipped)$/.test(ending);
 
 export function passes(
-  { text, browser, node, ending, build, tag }: SessionFilter,
+  { text, browser, node, ending, build, tag, team }: SessionFilter,
   session: JudgedSession,
 ): boolean {
   const has = (part: string | undefined, ...fields: (string | null)[]) =>
@@ -26,6 +27,7 @@ export function passes(
       [session.sessionId, session.requestId].some((id) => id?.startsWith(text ?? ''))) &&
     has(browser, session.browser) &&
     has(node, session.nodeId, session.nodeUri) &&
+    (!team || session.team === team) &&
     (!build || session.build === build) &&
     (!tag || session.tags.includes(tag)) &&
     (!ending ||

@@ -1,5 +1,5 @@
 import type { Change, GridNode, GridState, Session, Step } from '@wdgrid/engine';
-import { describeEnding, Event, type SessionAnnotated } from '@wdgrid/proto';
+import { describeEnding, Event, type SessionAnnotated, type Team } from '@wdgrid/proto';
 import { describeBrowser } from '@wdgrid/webdriver';
 import { summarise } from '../sessions/summary.js';
 
@@ -55,6 +55,8 @@ export function timelineEntry(
     (requestId ?? sessionId) !== undefined &&
       `session ${short(known?.sessionId ?? (sessionId || requestId) ?? '')}`,
     event?.body?.$case === 'sessionAnnotated' && describeAnnotation(event.body.value),
+    event?.body?.$case === 'teamsChanged' &&
+      `the teams are ${event.body.value.teams.map(describeTeam).join(', ') || 'none'}`,
     nodeId !== undefined && `node ${state.nodes.get(nodeId)?.uri ?? nodeId}`,
   ];
   return {
@@ -76,10 +78,17 @@ export function idsIn({ event }: Pick<Step, 'event'>): {
 } {
   const { body } = event ?? {};
   if (body?.$case === 'nodeLinked') return { nodeId: body.value.node?.nodeId };
-  return body?.$case === 'gatewayJoined' || body?.$case === 'gatewayLeft' ? {} : (body?.value ?? {});
+  return body && ('requestId' in body.value || 'nodeId' in body.value || 'sessionId' in body.value)
+    ? body.value
+    : {};
 }
 
 const short = (id: string) => id.slice(0, 8);
+
+function describeTeam({ name, maxSessions, maxQueued, weight }: Team): string {
+  const limits = Object.entries({ 'max-sessions': maxSessions, 'max-queued': maxQueued, weight });
+  return `${name} (${limits.flatMap(([key, value]) => (value === undefined ? [] : `${key} ${value}`)).join(', ')})`;
+}
 
 function describeAnnotation({ status, reason, name, build, tags }: SessionAnnotated): string {
   const parts = [

@@ -29,6 +29,7 @@ export function renderStory(story: Story, locate: Locate = () => undefined): str
   const paragraph = (text: string) => text.split('\n').map(printable);
   return [
     printable(`${sessionId ? `Session ${sessionId}` : `Request ${requestId}`}${name && ` "${name}"`}`),
+    ...(story.team ? [printable(`Team ${story.team}`)] : []),
     ...(story.build ? [printable(`Build ${story.build}`)] : []),
     ...(story.tags.length > 0 ? [printable(`Tags: ${story.tags.join(', ')}`)] : []),
     ...(story.cause ? causeLines(story.cause) : []),
@@ -89,6 +90,12 @@ function waitLines({ wait: { reasons, holders, moreHolders } }: Story): string[]
   return [
     ...table(reasons.map(({ time, text }) => [clock(time), text])),
     ...table(held),
-    ...(moreHolders > 0 ? [`and by ${moreHolders} more`] : []),
+    ...(moreHolders > 0
+      ? [
+          holders.length > 0
+            ? `and by ${moreHolders} more`
+            : `Held by ${moreHolders} session(s) of other teams`,
+        ]
+      : []),
   ];
 }

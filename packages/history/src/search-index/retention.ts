@@ -33,9 +33,9 @@ export async function followLogRetention(index: SearchIndex, extent: HistoryExte
     // The last one before it says what the load was then.
     db.run('DELETE FROM load WHERE time < (SELECT max(time) FROM load WHERE time < ?)', since);
     db.run(
-      "DELETE FROM builds WHERE NOT EXISTS (SELECT 1 FROM sessions WHERE build = builds.name AND build != '')",
+      "DELETE FROM builds WHERE NOT EXISTS (SELECT 1 FROM sessions WHERE build = builds.name AND team = builds.team AND build != '')",
     );
-    db.run(`DELETE FROM terms WHERE id NOT IN (SELECT browser FROM sessions UNION SELECT node FROM sessions
+    db.run(`DELETE FROM terms WHERE id NOT IN (SELECT team FROM sessions UNION SELECT browser FROM sessions UNION SELECT node FROM sessions
       UNION SELECT ending FROM sessions UNION SELECT signature FROM sessions WHERE counts_as = 'f' AND name != '' AND signature NOT NULL)`);
   });
   index.rows.forgetTerms();

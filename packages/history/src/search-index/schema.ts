@@ -8,7 +8,7 @@ CREATE TABLE sessions (
   request_id TEXT NOT NULL, session_id TEXT, requested_at INTEGER NOT NULL,
   end_offset INTEGER, end_index INTEGER,
   name TEXT NOT NULL, lower_name TEXT NOT NULL, build TEXT NOT NULL, tags TEXT NOT NULL,
-  browser INTEGER NOT NULL, node INTEGER NOT NULL, ending INTEGER NOT NULL,
+  team INTEGER NOT NULL, browser INTEGER NOT NULL, node INTEGER NOT NULL, ending INTEGER NOT NULL,
   -- The first letter of its outcome, and of the outcome that counts in a report.
   outcome TEXT NOT NULL, counts_as TEXT NOT NULL,
   revision INTEGER NOT NULL, signature INTEGER,
@@ -17,16 +17,18 @@ CREATE TABLE sessions (
 CREATE INDEX by_request ON sessions (request_id);
 CREATE INDEX by_session ON sessions (session_id);
 -- A search for a part of a name reads all of this one, and nothing else, so it is kept narrow.
-CREATE INDEX by_end ON sessions (end_offset, end_index, outcome, ending, browser, node, lower_name, tags);
-CREATE INDEX by_name ON sessions (name, counts_as, requested_at, browser, node, signature) WHERE name != '';
-CREATE INDEX by_build ON sessions (build, counts_as, requested_at) WHERE build != '';
-CREATE INDEX failures ON sessions (name, requested_at) WHERE counts_as = 'f' AND name != '';
+CREATE INDEX by_end ON sessions (end_offset, end_index, team, outcome, ending, browser, node, lower_name, tags);
+CREATE INDEX by_name ON sessions (name, counts_as, requested_at, team, browser, node, signature) WHERE name != '';
+CREATE INDEX by_build ON sessions (build, counts_as, requested_at, team) WHERE build != '';
+CREATE INDEX failures ON sessions (name, requested_at, team) WHERE counts_as = 'f' AND name != '';
 CREATE INDEX unexplained ON sessions (id) WHERE counts_as = 'f' AND explanation IS NULL;
 
--- Texts that many sessions share: browsers, nodes, endings and signatures.
+-- Texts that many sessions share: teams, browsers, nodes, endings and signatures.
 CREATE TABLE terms (id INTEGER PRIMARY KEY, json TEXT NOT NULL UNIQUE, lower TEXT NOT NULL);
 
-CREATE TABLE builds (name TEXT PRIMARY KEY, json TEXT NOT NULL, since INTEGER NOT NULL) WITHOUT ROWID;
+CREATE TABLE builds (
+  name TEXT NOT NULL, team INTEGER NOT NULL, json TEXT NOT NULL, since INTEGER NOT NULL, PRIMARY KEY (name, team)
+) WITHOUT ROWID;
 CREATE INDEX builds_by_time ON builds (since);
 
 -- Where a session's traces are. Session 0 has the gaps that may concern any.

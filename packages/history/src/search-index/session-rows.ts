@@ -1,3 +1,4 @@
+import { type Caller, OPERATOR } from '@wdgrid/engine';
 import type { Cause } from '@wdgrid/proto';
 import type { Cursor } from '../questions/list-sessions.js';
 import type { Annotations } from '../sessions/annotations.js';
@@ -44,7 +45,7 @@ export const countedOutcome = ({ outcome, result, ending }: JudgedSession): Outc
   result || ending ? outcome : 'running';
 
 const COLUMNS =
-  'session_id end_offset end_index name lower_name build tags browser node ending outcome counts_as entry'.split(
+  'session_id end_offset end_index name lower_name build tags team browser node ending outcome counts_as entry'.split(
     ' ',
   );
 const INSERT = `INSERT INTO sessions (${COLUMNS}, request_id, requested_at, revision) VALUES (${COLUMNS.map(() => '?')}, ?, ?, 0)`;
@@ -75,6 +76,16 @@ export class SessionRows {
       }));
   }
 
+  /** The condition, for sessions and for builds, that a row exists for the caller. */
+  seenBy(caller: Caller): string {
+    if (caller === OPERATOR) return 'TRUE';
+    const [term] = this.#db.all<{ id: number }>(
+      'SELECT id FROM terms WHERE json = ?',
+      JSON.stringify([caller]),
+    );
+    return `team = ${term?.id ?? -1}`;
+  }
+
   ofRequest(requestId: string): StoredRow | undefined {
     return this.select('WHERE request_id = ? ORDER BY id DESC LIMIT 1', requestId)[0];
   }
@@ -89,6 +100,7 @@ export class SessionRows {
     const { entry } = row;
     const session = judged(entry);
     const { requestId, sessionId, name, build, tags, requestedAt, nodeId, nodeUri } = session;
+    const team = this.#term([session.team ?? '']);
     const values = [
       sessionId,
       entry.end?.offset ?? null,
@@ -97,6 +109,7 @@ export class SessionRows {
       name.toLowerCase(),
       build,
       tags.map((tag) => JSON.stringify(tag)).join(),
+      team,
       this.#term([session.browser]),
       this.#term([nodeUri ?? '', nodeId ?? '']),
       this.#term([session.ending?.reason ?? '']),
@@ -108,8 +121,9 @@ export class SessionRows {
     else this.#db.run(UPDATE, ...values, row.id);
     if (build === '') return;
     this.#db.run(
-      'INSERT INTO builds VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET since = excluded.since WHERE excluded.since < since',
+      'INSERT INTO builds VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET since = excluded.since WHERE excluded.since < since',
       build,
+      team,
       JSON.stringify(build),
       requestedAt,
     );

@@ -11,6 +11,7 @@ const LATEST_TIME = 8.64e15;
 export interface SessionSummary extends TestInfo {
   readonly requestId: string;
   readonly sessionId: string | null;
+  readonly team?: string | undefined;
   readonly browser: string;
   readonly phase: SessionPhase;
   readonly nodeId: string | null;
@@ -30,6 +31,7 @@ export function summarise(session: Session, before: Session = session): SessionS
   return {
     requestId,
     sessionId,
+    ...(session.team !== undefined && { team: session.team }),
     ...testInfoOf(full.alternatives),
     browser: describeBrowser(capabilities),
     phase,

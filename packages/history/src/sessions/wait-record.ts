@@ -3,12 +3,14 @@ import {
   explainWait,
   hasRoom,
   holdsSlot,
+  isOpenTo,
   matcherIn,
   type Session,
   sessionCount,
   slotUse,
   stereotypeOf,
   supports,
+  teamObstacle,
 } from '@wdgrid/engine';
 import { type Capabilities, type SlotMatcher, slotMatches } from '@wdgrid/webdriver';
 import { nameOf } from './summary.js';
@@ -21,6 +23,7 @@ export interface Holder {
   readonly requestId: string;
   sessionId: string | null;
   readonly name: string;
+  readonly team?: string | undefined;
   readonly nodeUri: string;
   readonly slot: number;
   readonly since: number;
@@ -34,6 +37,7 @@ export class WaitRecord {
   readonly reasons: { readonly time: number; readonly text: string }[] = [];
   /** Holders beyond those that are listed. */
   moreHolders = 0;
+  #obstacle: ReturnType<typeof teamObstacle>;
   readonly #holders = new Map<string, Holder>();
 
   get holders(): Holder[] {
@@ -56,7 +60,13 @@ export class WaitRecord {
         Object.assign(holder, { sessionId: after.sessionId, until: holdsSlot(after) ? null : time });
       else if (isBlocked && !holdsSlot(before)) this.#addIfInTheWay(state, request, after);
     }
-    const hasChanged = !isBlocked || step.nodes.some(({ before, after }) => before?.phase !== after.phase);
+    const [earlier, obstacle] = [this.#obstacle, teamObstacle(state, request)];
+    // Shares go up and down with each session, so that one has held it back is said once.
+    this.#obstacle = obstacle ?? (earlier === 'share' ? earlier : undefined);
+    const hasChanged =
+      !isBlocked ||
+      this.#obstacle !== earlier ||
+      step.nodes.some(({ before, after }) => before?.phase !== after.phase);
     if (!hasChanged || hasFreeSlot(state, request)) return;
     const text = explainWait(state, request);
     if (text === this.reasons.at(-1)?.text) return;
@@ -67,10 +77,13 @@ export class WaitRecord {
     if (!holdsSlot(session) || this.#holders.has(session.requestId)) return;
     const { nodeId, nodeUri, slot, claimedAt: since } = session.placement;
     const node = state.nodes.getLive(nodeId);
-    const matches = matcherIn(state, slotMatches);
-    if (!node || !supports(node, request, matches)) return;
+    const matches = matcherIn(state, slotMatches, request.team);
+    if (!node) return;
+    const fillsQuota = session.team === request.team && state.teams.isAtQuota(request.team);
     const fillsNode = sessionCount(node) >= node.maxSessions;
-    if (!fillsNode && !fits(request, stereotypeOf(node, slot), matches)) return;
+    const takesRoom =
+      supports(node, request, matches) && (fillsNode || fits(request, stereotypeOf(node, slot), matches));
+    if (!fillsQuota && !takesRoom) return;
     const { requestId, sessionId } = session;
     if (this.#holders.size >= MAX_HOLDERS) this.moreHolders++;
     else
@@ -78,6 +91,7 @@ export class WaitRecord {
         requestId,
         sessionId,
         name: nameOf(session),
+        ...(session.team !== undefined && { team: session.team }),
         nodeUri,
         slot,
         since,
@@ -87,10 +101,12 @@ export class WaitRecord {
 }
 
 function hasFreeSlot(state: GridState, request: Session): boolean {
-  const matches = matcherIn(state, slotMatches);
+  if (state.teams.isAtQuota(request.team)) return false;
+  const matches = matcherIn(state, slotMatches, request.team);
   return [...state.nodes.live()].some(
     (node) =>
       hasRoom(node) &&
+      isOpenTo(node, request.team) &&
       node.links.includes(request.gatewayId) &&
       slotUse(node).some(({ stereotype, count, used }) => used < count && fits(request, stereotype, matches)),
   );

@@ -12,6 +12,12 @@ export interface TemplateRouteBuilder<Template extends string> {
   to(handlerFor: (params: TemplateParams<Template>) => HttpHandler): Route;
 }
 
+/** One of the templates that a route is made of. Without methods, it takes any. */
+export interface RouteTemplate {
+  readonly methods: readonly string[] | undefined;
+  readonly template: string;
+}
+
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
 
 export abstract class Route implements Routable {
@@ -52,21 +58,23 @@ export abstract class Route implements Routable {
   /** Mounts a route under whole segments. The route sees its requests without them. */
   static prefix(path: string): { to(route: Routable): Route } {
     if (!path.startsWith('/')) throw new TypeError(`Malformed route prefix "${path}": it must start with /`);
-    return { to: (route) => new ResolvedRoute(prefixed(path.replace(/\/+$/, ''), resolverOf(route))) };
+    const prefix = path.replace(/\/+$/, '');
+    const mounted = (route: Routable) =>
+      templatesOf(route).map((each) => ({ ...each, template: prefix + each.template }));
+    return { to: (route) => new ResolvedRoute(prefixed(prefix, resolverOf(route)), mounted(route)) };
   }
 
   /** The first route that matches wins. */
   static combine(...routes: readonly (Routable | Iterable<Routable>)[]): Route {
-    const resolvers = routes
-      .flatMap((entry) => (Symbol.iterator in entry ? [...entry] : [entry]))
-      .map(resolverOf);
+    const all = routes.flatMap((entry) => (Symbol.iterator in entry ? [...entry] : [entry]));
+    const resolvers = all.map(resolverOf);
     return new ResolvedRoute((request) => {
       for (const resolve of resolvers) {
         const handler = resolve(request);
         if (handler) return handler;
       }
       return undefined;
-    });
+    }, all.flatMap(templatesOf));
   }
 
   /** Answers 404, or 405 if another method would match. */
@@ -80,7 +88,7 @@ export abstract class Route implements Routable {
     const filtered = filter((request) =>
       (resolve(request) ?? ((unmatched) => noRoute(this, unmatched)))(request),
     );
-    return new ResolvedRoute((request) => resolve(request) && filtered);
+    return new ResolvedRoute((request) => resolve(request) && filtered, templatesOf(this));
   }
 
   fallbackTo(handlerFor: () => HttpHandler): Route {
@@ -91,8 +99,11 @@ export abstract class Route implements Routable {
 class ResolvedRoute extends Route {
   readonly resolve: Resolver;
 
-  constructor(resolve: Resolver) {
+  readonly templates: readonly RouteTemplate[];
+
+  constructor(resolve: Resolver, templates: readonly RouteTemplate[] = []) {
     super();
+    this.templates = templates;
     this.resolve = resolve;
   }
 
@@ -114,6 +125,11 @@ class ResolvedRoute extends Route {
   }
 }
 
+/** In the order in which they are tried. A route that matches in a way of its own has none. */
+export function templatesOf(route: Routable): readonly RouteTemplate[] {
+  return route instanceof ResolvedRoute ? route.templates : [];
+}
+
 function resolverOf(route: Routable): Resolver {
   if (route instanceof ResolvedRoute) return route.resolve;
   const handler: HttpHandler = (request) => route.execute(request);
@@ -132,15 +148,18 @@ function templated<Template extends string>(
   const urlTemplate = new UrlTemplate(template);
   return {
     to: (handlerFor) =>
-      new ResolvedRoute(({ method, path }) => {
-        const match = methods && !methods.includes(method) ? null : urlTemplate.match(path);
-        if (!match) return undefined;
-        return (request) => {
-          const parameters: Readonly<Record<string, string>> = match.parameters;
-          for (const name in parameters) request.setAttribute(name, parameters[name]);
-          return handlerFor(match.parameters)(request);
-        };
-      }),
+      new ResolvedRoute(
+        ({ method, path }) => {
+          const match = methods && !methods.includes(method) ? null : urlTemplate.match(path);
+          if (!match) return undefined;
+          return (request) => {
+            const parameters: Readonly<Record<string, string>> = match.parameters;
+            for (const name in parameters) request.setAttribute(name, parameters[name]);
+            return handlerFor(match.parameters)(request);
+          };
+        },
+        [{ methods, template }],
+      ),
   };
 }
 

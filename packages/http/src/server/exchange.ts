@@ -31,6 +31,8 @@ export function exchange(
     if (incoming.httpVersionMinor === 0) request.setAttribute(HTTP_1_0_ATTRIBUTE, true);
     try {
       const response = await handler(request);
+      // A stream may fail before it is piped, which then learns of that.
+      if (response.content instanceof Readable) response.content.on('error', () => {});
       // Most of a write's cost is waking its reader, so a turn's replies are written one after the other.
       await nextTurn();
       send(response, outgoing);

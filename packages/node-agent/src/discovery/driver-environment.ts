@@ -1,5 +1,5 @@
-/** The grid's own variables, and those that its Kafka client and AWS's libraries read. */
-const GRID_VARIABLE = /^(?:WDGRID|SE|ROUTER|RELAY|KAFKA|AWS)_|^SERVER_REGISTRATION_SECRET$/i;
+/** The grid's own variables, and those that its Kafka client and the libraries of AWS and OpenTelemetry read. */
+const GRID_VARIABLE = /^(?:WDGRID|SE|ROUTER|RELAY|KAFKA|AWS|OTEL)_|^SERVER_REGISTRATION_SECRET$/i;
 /** A shorter secret would turn up in other values by chance. */
 const MIN_EMBEDDED_LENGTH = 4;
 

@@ -25,6 +25,8 @@ export interface NewSessionRequest {
   readonly capabilities: Capabilities;
   /** What the New Session body has beside its capabilities. */
   readonly parameters?: Readonly<Record<string, unknown>> | undefined;
+  /** The W3C trace context to pass on. */
+  readonly traceparent?: string | undefined;
 }
 
 export interface GrantedSession {
@@ -52,11 +54,14 @@ export class Endpoint {
 
   /** Throws `WebDriverError` if the endpoint refuses the capabilities, and a plain error for other failures. */
   async newSession(
-    { capabilities: alwaysMatch, parameters }: NewSessionRequest,
+    { capabilities: alwaysMatch, parameters, traceparent }: NewSessionRequest,
     signal: AbortSignal,
   ): Promise<GrantedSession> {
     const body = { ...parameters, capabilities: { alwaysMatch, firstMatch: [{}] } };
-    const reply = await this.#client.execute(jsonRequest('POST', '/session', body, signal));
+    const request = jsonRequest('POST', '/session', body, signal);
+    const reply = await this.#client.execute(
+      traceparent ? request.setHeader('traceparent', traceparent) : request,
+    );
     const bytes = await Contents.toBytes(reply, MAX_NEW_SESSION_BYTES);
     const { sessionId: id, capabilities, error, message } = valueIn(bytes);
 

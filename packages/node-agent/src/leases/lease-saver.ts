@@ -14,6 +14,7 @@ export interface SavedLease {
   readonly since: number;
   /** Of a session that no gateway ordered. */
   readonly asked: Capabilities | undefined;
+  readonly team: string | undefined;
   readonly takeOvers: number;
 }
 

@@ -53,6 +53,7 @@ export class LeasedSession {
   readonly lease: string;
   readonly slot: number;
   readonly since: number;
+  readonly team: string | undefined;
   readonly outcome: Promise<StartOutcome>;
   readonly #options: LeasedSessionOptions;
   /** Kept only if no gateway ordered it, and so none has it. */
@@ -79,7 +80,7 @@ export class LeasedSession {
       if (!saved || !timers || !factory.resume) throw new Error('it was not saved whole');
       const count = saved.takeOvers + 1;
       const gapMs = Math.max(0, clock.elapsed() - timers.savedAt);
-      [this.#asked, this.since] = [saved.asked, saved.since];
+      [this.#asked, this.since, this.team] = [saved.asked, saved.since, saved.team];
       this.#launch = Promise.resolve(factory.resume({ ...origin, count, gapMs }, listener));
       this.outcome = this.#start(timers, count);
       return;
@@ -88,7 +89,7 @@ export class LeasedSession {
     const { maxDuration = Number.POSITIVE_INFINITY } = gridOptions(origin.capabilities);
     const { sessionTimeoutMs, commandTimeoutMs, maxDurationMs } = options.limits;
     this.#asked = lease.startsWith(OWN_LEASE_PREFIX) ? origin.capabilities : undefined;
-    this.since = clock.now();
+    [this.since, this.team] = [clock.now(), origin.team];
     this.#launch = options.slotFree.then(() => {
       signal.throwIfAborted();
       return factory.create({ ...origin, ...listener, signal });
@@ -174,8 +175,15 @@ export class LeasedSession {
       const session = await this.#launch;
       this.#unwanted.signal.throwIfAborted();
       this.#session = session;
-      const { slot, since } = this;
-      const saved = { slot, since, takeOvers, stereotype: this.#options.stereotype, asked: this.#asked };
+      const { slot, since, team } = this;
+      const saved = {
+        slot,
+        since,
+        team,
+        takeOvers,
+        stereotype: this.#options.stereotype,
+        asked: this.#asked,
+      };
       const timers = this.#watch(session, limits);
       this.#options.onStarted(session);
       this.#saver = LeaseSaver.start(this.#options, saved, session, timers);

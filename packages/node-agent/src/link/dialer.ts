@@ -1,7 +1,7 @@
 import type { Clock, Peer, Welcome } from '@wdgrid/proto';
 import type { Logger } from 'pino';
 import type { LocalNode } from '../node/local-node.js';
-import { GatewayLink, type LinkEnd } from './gateway-link.js';
+import { GatewayLink, type LinkEnd, type LinkOptions } from './gateway-link.js';
 import type { LinkMode } from './link-mode.js';
 import type { LinkSecurity, LinkTls } from './link-security.js';
 import { OutageLog } from './outage-log.js';
@@ -14,7 +14,7 @@ const REFUSED_DELAY_MS = 5_000;
 /** Many tries fit in one node time-out, so that a cut just shorter than it still loses nothing. */
 const TRIES_PER_NODE_TIMEOUT = 20;
 
-export interface DialerOptions {
+export interface DialerOptions extends Pick<LinkOptions, 'filterFor'> {
   readonly address: string;
   readonly node: LocalNode;
   readonly clock: Clock;

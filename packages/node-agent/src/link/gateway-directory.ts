@@ -8,7 +8,7 @@ const RESOLVE_EVERY_MS = 10_000;
 const MAX_ADDRESSES = 256;
 
 export interface GatewayDirectoryOptions
-  extends Pick<DialerOptions, 'node' | 'clock' | 'logger' | 'isDefault' | 'onRejected'> {
+  extends Pick<DialerOptions, 'node' | 'clock' | 'logger' | 'isDefault' | 'onRejected' | 'filterFor'> {
   readonly security: LinkSecurity;
   /** As HOST:PORT. They are dialled for ever. */
   readonly seeds: readonly string[];

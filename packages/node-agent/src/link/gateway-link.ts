@@ -29,6 +29,8 @@ export interface LinkOptions {
   readonly node: LocalNode;
   readonly clock: Clock;
   readonly security: LinkSecurity;
+  /** Makes a filter for what gateways ask. */
+  readonly filterFor?: Parameters<typeof linkRoutes>[1];
   /** Nobody named a gateway. */
   readonly isDefault: boolean;
   /** Returns false to hang up. */
@@ -154,7 +156,7 @@ export class GatewayLink {
       client: this.#client,
       linkToken,
       metadata,
-      handler: linkRoutes(node),
+      handler: linkRoutes(node, this.#options.filterFor),
       sendReply: (value) => this.#writer.write({ body: { $case: 'reply', value } }, exchangeBytes(value)),
     });
     this.#writer.write({

@@ -1,11 +1,11 @@
-import { Contents, type HttpHandler, jsonResponse, Route } from '@wdgrid/http';
+import { Contents, type Filter, type HttpHandler, jsonResponse, type Routable, Route } from '@wdgrid/http';
 import { START_SESSION_PATH } from '@wdgrid/proto';
 import { StartOutcome, StartSession } from '@wdgrid/proto/grpc';
 import { MAX_JSON_VALUES, MAX_NEW_SESSION_BYTES, parseBoundedJson } from '@wdgrid/webdriver';
 import type { LocalNode } from '../node/local-node.js';
 
 /** What gateways may ask of the node over a link. */
-export function linkRoutes(node: LocalNode): HttpHandler {
+export function linkRoutes(node: LocalNode, filterFor?: (routes: Routable) => Filter): HttpHandler {
   const command =
     ({ id }: { id: string }): HttpHandler =>
     (request) =>
@@ -20,5 +20,6 @@ export function linkRoutes(node: LocalNode): HttpHandler {
       return jsonResponse(StartOutcome.toJSON(await node.newSession(order)));
     }),
   );
-  return (request) => routes.execute(request);
+  const handler: HttpHandler = (request) => routes.execute(request);
+  return filterFor?.(routes)(handler) ?? handler;
 }

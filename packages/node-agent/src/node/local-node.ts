@@ -10,6 +10,7 @@ import type {
   StartSession,
   StopSession,
 } from '@wdgrid/proto';
+import { OWN_LEASE_PREFIX, traceFieldsOf } from '@wdgrid/proto';
 import { redactCapabilities } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import type { EvidenceOutbox, EvidenceSink } from '../evidence/evidence-outbox.js';
@@ -31,7 +32,7 @@ const QUIET_POLL_MS = 5;
 const [HELD_BACK_MS, LINKED_HELD_BACK_MS] = [10_000, 1_000];
 
 export interface LocalNodeOptions extends TimeLimits {
-  readonly identity: Pick<NodeDescription, 'nodeId' | 'incarnation' | 'uri' | 'version' | 'os'>;
+  readonly identity: Pick<NodeDescription, 'nodeId' | 'incarnation' | 'uri' | 'version' | 'os' | 'team'>;
   readonly pools: readonly SlotPool[];
   readonly maxSessions: number;
   /** After this many sessions have started, it drains. */
@@ -142,6 +143,9 @@ export class LocalNode {
     // What a slot can serve is for the gateway's matcher to say.
     const unavailable = this.slots[slot] ? this.whyUnavailable(slot) : `There is no slot ${slot}`;
     if (unavailable) return this.#refuse(lease, unavailable);
+    const { team = rest.team } = this.description;
+    if (team !== rest.team && !lease.startsWith(OWN_LEASE_PREFIX))
+      return this.#refuse(lease, 'The node is reserved for another team');
 
     const leased = this.#lease(lease, slot, { capabilities, ...rest });
     // Gateways hear of it before the browser starts.
@@ -261,7 +265,7 @@ export class LocalNode {
         slotFree: this.#sessions.whenFree(slot),
         onStarted: ({ id: sessionId }) => {
           logger.info(
-            { lease, sessionId, slot },
+            { lease, sessionId, slot, ...('saved' in origin ? {} : traceFieldsOf(origin.traceparent)) },
             'saved' in origin ? 'Browser taken over' : 'Browser started',
           );
           this.#onStarted(leased, sessionId);

@@ -21,7 +21,7 @@ export interface TakeOverOptions {
 /** Gives each session of an earlier process a slot, or else an ending, and returns what gateways are to be told. */
 export function takeOver(inherited: ReadonlyMap<string, Saved>, options: TakeOverOptions): TakeOver {
   const { slots, maxSessions, clock } = options;
-  const result: TakeOver = { kept: [], ended: [] };
+  const result: TakeOver = { kept: [], ended: [], withheldSlots: [] };
   const resume = (lease: string, saved: Saved): Ending | undefined => {
     const taken = result.kept.map(({ slot }) => slot);
     const slot = taken.length < maxSessions ? slotFor(saved, slots, taken) : undefined;

@@ -45,13 +45,18 @@ export class LocalSessionFactory implements SessionFactory {
     return slotMatches(this.#options.driver.stereotype, capabilities);
   }
 
-  async create({ capabilities: wanted, parameters, signal }: CreateSessionRequest): Promise<ProxiedSession> {
+  async create({
+    capabilities: wanted,
+    parameters,
+    team,
+    signal,
+  }: CreateSessionRequest): Promise<ProxiedSession> {
     const { driver, launcher, prewarmedBrowsers, pacer, logger } = this.#options;
     const optionsKey = driver.kind.optionsKey ?? '';
     const plan = planLaunch(wanted, this.#options);
     const claim = await claimProfileAndPort(plan.capabilities, optionsKey);
     const request = { capabilities: claim.capabilities, parameters };
-    const key = JSON.stringify([driver.executable, request], inKeyOrder);
+    const key = JSON.stringify([driver.executable, request, plan.reuses && team], inKeyOrder);
     const specFor = (launcherOf: () => Launcher) => ({
       key,
       isRepeatable: claim.isRepeatable,

@@ -5,16 +5,21 @@ import type { LocalNode } from '../node/local-node.js';
 export function statusOf(node: LocalNode): SeleniumNodeStatus {
   const { draining, fault } = node.getStatus();
   const healthy = fault ? 'DOWN' : 'UP';
-  return seleniumNodeStatus(node.description, draining ? 'DRAINING' : healthy, (slot) => {
-    const leased = node.sessions.inSlot(slot);
-    const session = leased?.session;
-    const occupant = leased && {
-      sessionId: session?.id,
-      capabilities: session && redactCapabilities(session.capabilities),
-      since: leased.since,
-    };
-    return { lastStartedAt: leased?.since ?? 0, occupant };
-  });
+  return seleniumNodeStatus(
+    { ...node.description, team: undefined },
+    draining ? 'DRAINING' : healthy,
+    (slot) => {
+      const leased = node.sessions.inSlot(slot);
+      // Anyone may ask an agent for its status, so of a team's session it tells only that the slot is busy.
+      const session = leased?.team === undefined ? leased?.session : undefined;
+      const occupant = leased && {
+        sessionId: session?.id,
+        capabilities: session && redactCapabilities(session.capabilities),
+        since: leased.since,
+      };
+      return { lastStartedAt: leased?.since ?? 0, occupant };
+    },
+  );
 }
 
 /** In the shape of Selenium Grid's Session. Nothing unless it is running. */

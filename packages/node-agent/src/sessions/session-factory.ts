@@ -9,6 +9,8 @@ export interface SessionRequest extends NewSessionRequest {
   readonly capabilities: Capabilities;
   /** The client is on this machine, so the paths in its options mean the same to both. */
   readonly clientIsLocal?: boolean | undefined;
+  /** Nothing of one team's session may be used again for another's. */
+  readonly team?: string | undefined;
 }
 
 /** What a session tells its node. */

@@ -34,13 +34,13 @@ export async function startSession(launcher: Launcher, request: StartRequest): P
 
 async function launchAndAsk(
   launcher: Launcher,
-  { capabilities, parameters }: StartRequest,
+  { capabilities, parameters, traceparent }: StartRequest,
   giveUp: AbortSignal,
 ): Promise<EndpointSession> {
   const driver = await launcher.launch(capabilities, giveUp);
   try {
     const granted = await driver.endpoint.newSession(
-      { capabilities: driver.capabilities, parameters },
+      { capabilities: driver.capabilities, parameters, traceparent },
       giveUp,
     );
     const told = (await driver.onGranted?.(granted.capabilities, granted.id, giveUp)) ?? granted.capabilities;

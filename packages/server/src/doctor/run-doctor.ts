@@ -9,6 +9,7 @@ import { checkKafka } from './checks/kafka.js';
 import { checkPlugins, PLUGINS_LIMIT_MS } from './checks/plugins.js';
 import { checkPorts } from './checks/ports.js';
 import { checkSettings } from './checks/settings.js';
+import { checkSpans } from './checks/spans.js';
 import { checkTls } from './checks/tls.js';
 import { checkVideo } from './checks/video.js';
 import { examineNode } from './examine-node.js';
@@ -39,6 +40,7 @@ async function examine(role: ServerRole, input: ConfigInput, findings: Findings)
 
   await findings.check('Access', (report) => checkAccess(server, report));
   await findings.check('TLS', (report) => checkTls(server, report));
+  await findings.check('OpenTelemetry', (report) => checkSpans(config, report));
   const folder = await findings.check('Data folder', (report) => checkDataFolder(server, report));
   if (role !== 'agent' && (folder || config.artifactsUrl !== undefined))
     await findings.check('Artifacts', (report) => checkArtifacts(config, report));

@@ -1,35 +1,34 @@
-import { createHmac, scryptSync } from 'node:crypto';
 import { lookup } from 'node:dns/promises';
-import type { Config, Role } from '@wdgrid/config';
-import { listenHostOf, UsageError } from '@wdgrid/config';
+import type { Config, Role, TeamSettings } from '@wdgrid/config';
+import { listenHostOf, readTeams, UsageError } from '@wdgrid/config';
+import { type Caller, OPERATOR } from '@wdgrid/engine';
+import { TEAM_ATTRIBUTE } from '@wdgrid/gateway';
 import {
   authorizes,
-  type Credentials,
   errorResponse,
   type Filter,
   type HttpRequest,
   isWebSocketUpgrade,
   matchesAny,
-  requireAuth,
   UrlTemplate,
 } from '@wdgrid/http';
 import { SECRET_HEADER } from '@wdgrid/proto';
 import type { Logger } from 'pino';
+import { SocketTokens } from './socket-tokens.js';
+import { TeamTokens } from './team-tokens.js';
 
 const SOCKET = new UrlTemplate('/session/{id}/se/{kind}');
 
 /** Who may come in, at any port. */
 export class Access {
-  /** Whether a stranger is kept out. */
-  readonly isGuarded: boolean;
-  /** Takes the value of an Authorization header. */
-  readonly admits: (authorization: string | undefined) => boolean;
   readonly isSecret: (given: string | undefined) => boolean;
-  readonly #credentials: Credentials | undefined;
+  readonly #isOperator: ((authorization: string | undefined) => boolean) | undefined;
+  readonly #hasUser: boolean;
   readonly #secretAdmits: boolean;
-  readonly #keySource: string;
+  readonly #sockets: SocketTokens;
   readonly #logger: Logger;
-  #key: Buffer | undefined;
+  #teams = new TeamTokens([]);
+  #hasTeams = false;
 
   /** Refuses a configuration that would leave a port open to the network unasked. */
   static async of(config: Config, role: Role, logger: Logger): Promise<Access> {
@@ -37,6 +36,11 @@ export class Access {
     if ((username === undefined) !== (password === undefined))
       throw new UsageError('username and password go together');
     const access = new Access(config, role, logger);
+    access.setTeams(await readTeams(config));
+    if (access.hasTeams && role === 'gateway' && registrationSecret === undefined)
+      logger.warn(
+        "Without a registration-secret, anyone who reaches the gRPC port can join as an agent, and anyone who reaches an agent's port can use its sessions",
+      );
     if (config.relaxChecks && !access.isGuarded)
       logger.warn('relax-checks is on: any web page that is opened nearby can use this grid');
     const host = listenHostOf(config);
@@ -60,34 +64,71 @@ export class Access {
     logger: Logger,
   ) {
     const users = username !== undefined && password !== undefined ? [{ username, password }] : [];
-    this.#credentials = users.length + tokens.length > 0 ? { users, tokens } : undefined;
+    this.#isOperator = users.length + tokens.length > 0 ? authorizes({ users, tokens }) : undefined;
+    this.#hasUser = users.length > 0;
     // An agent need not be trusted with the clients' passwords.
     this.#secretAdmits = role === 'agent' && secret !== undefined;
-    this.isGuarded = this.#credentials !== undefined || this.#secretAdmits;
-    this.admits = this.#credentials ? authorizes(this.#credentials) : () => !this.isGuarded;
     this.isSecret = secret === undefined ? () => true : matchesAny([secret]);
-    this.#keySource = secret ?? password ?? tokens[0] ?? '';
+    this.#sockets = new SocketTokens(secret ?? password ?? tokens[0], (team) => this.#teams.hashesOf(team));
     this.#logger = logger;
   }
 
-  /** Opens one session's WebSockets, at any gateway of the grid. The slow hash keeps a leaked one from giving away the secret. */
-  tokenFor(sessionId: string): string {
-    this.#key ??= scryptSync(this.#keySource, 'wdgrid socket token', 32);
-    return createHmac('sha256', this.#key).update(sessionId).digest('base64url');
+  /** Whether a stranger is kept out. */
+  get isGuarded(): boolean {
+    return this.#isOperator !== undefined || this.#secretAdmits || this.#hasTeams;
   }
 
-  /** `pathOf` gives a request's path without the prefix that it is served under. */
+  /** It stays true once it is, so that a file which is caught half written opens nothing. */
+  get hasTeams(): boolean {
+    return this.#hasTeams;
+  }
+
+  get teams(): readonly TeamSettings[] {
+    return this.#teams.teams;
+  }
+
+  setTeams(teams: readonly TeamSettings[]): void {
+    this.#teams = new TeamTokens(teams);
+    this.#hasTeams ||= teams.length > 0;
+  }
+
+  /** Takes the value of an Authorization header. Nothing for a stranger. */
+  identify(authorization: string | undefined): Caller | undefined {
+    if (!this.isGuarded) return OPERATOR;
+    return this.#teams.teamOf(authorization) ?? (this.#isOperator?.(authorization) ? OPERATOR : undefined);
+  }
+
+  readonly callerOf = (request: HttpRequest): Caller => {
+    const caller = request.getAttribute(TEAM_ATTRIBUTE);
+    if (typeof caller === 'string') return caller;
+    if (caller === OPERATOR || !this.#hasTeams) return OPERATOR;
+    throw new Error("The request has no team. A plugin's filter must pass on the request, or a copy of it");
+  };
+
+  /** Opens one session's WebSockets for the request's caller. */
+  tokenFor(request: HttpRequest, sessionId: string): string {
+    return this.#sockets.tokenFor(this.callerOf(request), sessionId);
+  }
+
+  /** Decides who the caller is. `pathOf` gives a request's path without the prefix that it is served under. */
   authenticate(openPaths: readonly string[], pathOf: (request: HttpRequest) => string): Filter {
-    if (!this.isGuarded) return (next) => next;
-    return (next) => {
-      const strictly = (this.#credentials ? requireAuth(this.#credentials) : this.requireSecret)(next);
-      return (request) => {
-        const path = pathOf(request);
-        const hasSecret = this.#secretAdmits && this.isSecret(request.getHeader(SECRET_HEADER));
-        return hasSecret || openPaths.includes(path) || this.#hasToken(request, path)
-          ? next(request)
-          : strictly(request);
-      };
+    return (next) => (request) => {
+      if (!this.isGuarded) return next(request);
+      const [path, authorization] = [pathOf(request), request.getHeader('authorization')];
+      const hasSecret = this.#secretAdmits && this.isSecret(request.getHeader(SECRET_HEADER));
+      const identified = hasSecret ? OPERATOR : this.identify(authorization);
+      const caller = identified === undefined ? this.#callerOfSocket(request, path) : identified;
+      if (caller !== undefined) return next(request.setAttribute(TEAM_ATTRIBUTE, caller));
+      if (openPaths.includes(path)) return next(request);
+      if (!this.#isOperator && !this.#hasTeams) return this.requireSecret(next)(request);
+      return errorResponse(
+        401,
+        'unknown error',
+        authorization === undefined ? 'Credentials are needed' : 'The credentials are wrong',
+      ).setHeader(
+        'WWW-Authenticate',
+        `${this.#hasUser || this.#hasTeams ? 'Basic' : 'Bearer'} realm="selenium-server"`,
+      );
     };
   }
 
@@ -99,11 +140,11 @@ export class Access {
     return errorResponse(401, 'unknown error', `Unauthorized access attempted to ${request.path}: ${why}`);
   };
 
-  #hasToken(request: HttpRequest, path: string): boolean {
+  #callerOfSocket(request: HttpRequest, path: string): Caller | undefined {
     const socket =
       request.method === 'GET' && isWebSocketUpgrade(request) ? SOCKET.match(path)?.parameters : undefined;
-    if (!socket || !/^(?:bidi|cdp|vnc)$/.test(socket.kind)) return false;
-    return matchesAny([this.tokenFor(socket.id)])(request.query.get('token') ?? undefined);
+    if (!socket || !/^(?:bidi|cdp|vnc)$/.test(socket.kind)) return undefined;
+    return this.#sockets.callerOf(request.query.get('token') ?? '', socket.id);
   }
 }
 

@@ -1,3 +1,4 @@
+import { serverSpans } from '@wdgrid/gateway';
 import {
   dumpHttpExchange,
   type Filter,
@@ -7,6 +8,7 @@ import {
   type Routable,
   Route,
 } from '@wdgrid/http';
+import { traceFieldsOf } from '@wdgrid/proto';
 import { messageOf, WebDriverError } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { withPluginRoutes } from '../plugins/plugin-wiring.js';
@@ -26,7 +28,7 @@ export interface GuardOptions extends Setup {
 /** Puts an HTTP port's routes behind its checks. Every request passes them, whether or not a route has it. */
 export function guard(
   builtIn: Routable,
-  { config, plugins, access, prefixes, openPaths, logger }: GuardOptions,
+  { config, plugins, access, prefixes, openPaths, logger, tracing }: GuardOptions,
 ): HttpHandler {
   const routes = withPluginRoutes(builtIn, plugins);
   // So that the URLs which the grid gives out connect whether or not a proxy takes their path off.
@@ -40,7 +42,13 @@ export function guard(
     path.slice(longestFirst.find((prefix) => path.startsWith(`${prefix}/`))?.length);
 
   const outermostFirst = [
-    config.httpLogs && dumpHttpExchange(logger, { level: 'info', maxContentBytes: 0 }),
+    tracing &&
+      serverSpans(tracing, {
+        routes,
+        pathOf,
+        scheme: config.httpsCertificate || config.httpsSelfSigned ? 'https' : 'http',
+      }),
+    config.httpLogs && logExchanges(logger),
     !access.isGuarded && checkHost(config),
     checkOrigin(config),
     replyWithW3cErrors(logger),
@@ -55,6 +63,13 @@ export function guard(
   );
 }
 
+const traceOf = (request: HttpRequest) => traceFieldsOf(request.getHeader('traceparent'));
+
+function logExchanges(logger: Logger): Filter {
+  return (next) => (request) =>
+    dumpHttpExchange(logger.child(traceOf(request)), { level: 'info', maxContentBytes: 0 })(next)(request);
+}
+
 /** Where errors become replies. */
 function replyWithW3cErrors(logger: Logger): Filter {
   return (next) => async (request) => {
@@ -63,7 +78,7 @@ function replyWithW3cErrors(logger: Logger): Filter {
     } catch (cause) {
       const isExpected = cause instanceof WebDriverError;
       if (!isExpected && !request.signal.aborted)
-        logger.error({ err: cause, path: request.path }, 'A request failed');
+        logger.error({ err: cause, path: request.path, ...traceOf(request) }, 'A request failed');
       const error = isExpected ? cause : new WebDriverError('unknown error', messageOf(cause));
       return jsonResponse(error.toBody(), error.status);
     }

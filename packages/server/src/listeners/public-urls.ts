@@ -38,7 +38,7 @@ export class PublicUrls {
           : url.replace(MASKED_LOGIN, '//');
       if (isListing) return whole.replace(LOGIN, '//');
       // Stock clients send no Authorization header on a WebSocket.
-      return this.#access.isGuarded ? `${whole}?token=${this.#access.tokenFor(sessionId)}` : whole;
+      return this.#access.isGuarded ? `${whole}?token=${this.#access.tokenFor(request, sessionId)}` : whole;
     });
 
   #usedBy(request: HttpRequest): string {

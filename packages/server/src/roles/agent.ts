@@ -1,4 +1,5 @@
 import { dataDirOf, gatewayAddressesOf, namesGateway, UsageError } from '@wdgrid/config';
+import { serverSpans } from '@wdgrid/gateway';
 import { nodeRoutes } from '@wdgrid/node-agent';
 import { GatewayDirectory } from '@wdgrid/node-agent/link';
 import { systemClock, within } from '@wdgrid/proto';
@@ -15,7 +16,7 @@ const OPEN_PATHS = ['/status', '/readyz', '/se/grid/node/status'];
 /** A node that dials its gateways. It ends when it has drained. */
 export function runAgent(setup: Setup): Promise<Service> {
   return Resources.during(async (resources) => {
-    const { config } = setup;
+    const { config, tracing } = setup;
     const security = await linkSecurityOf(config);
     await awaitPredecessors(dataDirOf(config), setup.logger);
     const { httpPort, url, access, publicUrls } = await openHttp(config, 'agent', setup.logger, resources);
@@ -42,6 +43,8 @@ export function runAgent(setup: Setup): Promise<Service> {
       logger,
       isDefault: !namesGateway(config),
       onRejected,
+      filterFor:
+        tracing && ((routes) => serverSpans(tracing, { routes, scheme: 'http', pathOf: ({ path }) => path })),
     });
     resources.add(() => gateways.close());
     if (config.registerShutdownOnFailure && seeds.length > 0) {

@@ -10,7 +10,7 @@ import { identityOf, timeLimitsOf } from './open-node.js';
 
 /** The engine's distributor within the plugins' wrappers, with the plugins' nodes added. */
 export async function openDistributor(
-  { config, plugins, logger }: Setup,
+  { config, plugins, logger, tracing }: Setup,
   grid: Grid,
   url: string,
   resources: Resources,
@@ -36,7 +36,7 @@ export async function openDistributor(
     });
     await grid.settled();
   };
-  const distributor = wrapped(engineDistributor(grid, add), plugins, (plugin) => plugin.distributor);
+  const distributor = wrapped(engineDistributor(grid, add, tracing), plugins, (plugin) => plugin.distributor);
   for (const plugin of plugins)
     for (const node of plugin.nodes ?? []) await blaming(plugin, () => distributor.add(node));
   return distributor;

@@ -62,6 +62,7 @@ export async function openNode(setup: Setup, uri: string, resources: Resources):
     identity: {
       ...identityOf(nodeId, incarnation, config.externalUrl ? new URL(config.externalUrl).origin : uri),
       ...missingOf(found),
+      team: config.reservedFor,
     },
     pools: pools.map((pool) => withGridFeatures(pool, { ...config, evidence })),
     evidence: outbox,

@@ -5,6 +5,7 @@ import { CONSOLE_DIR, VERSION } from '../installation.js';
 import type { HttpListener } from '../listeners/open-http.js';
 import { wrapped } from '../plugins/plugin-wiring.js';
 import type { Resources, Setup } from '../service.js';
+import { followTeams } from './follow-teams.js';
 import { openArtifacts } from './open-artifacts.js';
 import { openDistributor } from './open-distributor.js';
 import { openHistoryWorker } from './open-index.js';
@@ -24,6 +25,7 @@ export async function serveGateway(
 ): Promise<Gateway> {
   const { config, plugins, logger } = setup;
   const { httpPort, url, access, publicUrls } = http;
+  await followTeams(setup, access, grid, resources);
   const traces = await openTraces(config, logger);
   resources.add(() => traces?.close());
   const artifacts = await openArtifacts(config, logger);
@@ -35,6 +37,8 @@ export async function serveGateway(
   resources.add(() => traces?.flush().then(() => historyWorker.close()) ?? historyWorker.close());
   const gateway = createGateway({
     grid,
+    callerOf: access.callerOf,
+    tracing: setup.tracing,
     traces,
     history,
     historyWorker,

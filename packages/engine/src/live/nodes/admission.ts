@@ -13,6 +13,8 @@ export class NodeRejectedError extends Error {
 export function checkDescription(node: NodeDescription | undefined): asserts node is NodeDescription {
   if (!node || !isId(node.nodeId))
     throw new NodeRejectedError('The node did not say who it is, in at most 256 characters');
+  if (node.team !== undefined && !isId(node.team))
+    throw new NodeRejectedError('The node is reserved for a team without a proper name');
   if (node.slotGroups.reduce((sum, { count }) => sum + count, 0) > MAX_SLOTS)
     throw new NodeRejectedError(`The node has more slots than the limit of ${MAX_SLOTS}`);
   if (Buffer.byteLength(JSON.stringify(node)) > MAX_EVENT_BYTES)

@@ -6,10 +6,12 @@ import type { EventBody } from '../../state/format.js';
 import type { ManagedNode } from '../nodes/managed-node.js';
 import type { NodeLinks } from '../nodes/node-links.js';
 
-/** What goes to the node with a request's capabilities, and never into the log. */
+/** What goes to the node with a request's capabilities. Only the team goes into the log too. */
 export interface StartExtras {
   readonly parameters?: Readonly<Record<string, unknown>> | undefined;
   readonly clientIsLocal?: boolean | undefined;
+  readonly team?: string | undefined;
+  readonly traceparent?: string | undefined;
 }
 
 type Answer = NonNullable<StartOutcome['body']>;
@@ -44,8 +46,8 @@ export class BrowserStart {
     if (!holdsSlot(session)) return;
     const { nodeId, slot, alternative } = session.placement;
     const lease = leaseOf(session);
-    const { parameters, clientIsLocal } = this.#extras;
-    const order = { lease, slot, capabilities: this.#alternatives[alternative], parameters, clientIsLocal };
+    const { parameters, ...extras } = this.#extras;
+    const order = { lease, slot, capabilities: this.#alternatives[alternative], parameters, ...extras };
     const reply = await this.#links
       .get(nodeId)
       ?.newSession(order)

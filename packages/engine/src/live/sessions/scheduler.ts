@@ -2,6 +2,7 @@ import type { Cancel, Clock, SlotClaimed } from '@wdgrid/proto';
 import type { Journal } from '../../journal/journal.js';
 import { Planner } from '../../scheduling/planner.js';
 import type { SchedulingPolicy } from '../../scheduling/policy.js';
+import { QueueLimits } from './queue-limits.js';
 
 /** How long a free slot is kept for another gateway's earlier request. That gateway may be dead. */
 const PATIENCE_MS = 400;
@@ -14,12 +15,14 @@ export interface SchedulerOptions {
   isWanted(requestId: string): boolean;
   isLinked(nodeId: string): boolean;
   onFailure(requestId: string, error: unknown): void;
+  onQueueFull(requestId: string, detail: string): void;
 }
 
 /** Plans again whenever the state has changed, and claims slots for the requests that this gateway holds. */
 export class Scheduler {
   readonly #options: SchedulerOptions;
   readonly #planner: Planner;
+  readonly #limits: QueueLimits;
   readonly #inFlight = new Map<string, SlotClaimed>();
   /** Gateways for which the plan keeps a slot, and that have written nothing since. */
   readonly #awaited = new Map<string, Cancel>();
@@ -31,9 +34,13 @@ export class Scheduler {
   constructor(options: SchedulerOptions) {
     this.#options = options;
     this.#planner = new Planner(options.journal.state, options.policy);
+    this.#limits = new QueueLimits(options.journal.state);
     options.journal.subscribe((step) => {
       const { event, gateways } = step;
       this.#planner.update(step);
+      for (const { before, after } of step.sessions)
+        if (!before && after.team !== undefined && after.gatewayId === options.journal.author)
+          this.#limits.add(after.requestId);
       if (event) this.#stopAwaiting(event.author);
       for (const gatewayId of [event?.author ?? '', ...gateways.map(({ after }) => after.gatewayId)]) {
         this.#passedOver.delete(gatewayId);
@@ -75,6 +82,14 @@ export class Scheduler {
       else others.add(gatewayId);
     }
     this.#await(others);
+
+    const served = new Set(planned.map(({ claim }) => claim.requestId));
+    const isGivenUp = (requestId: string) =>
+      isOurs(journal.state.sessions.get(requestId)?.gatewayId ?? '') && !isWanted(requestId);
+    this.#limits.judge(
+      (requestId) => !served.has(requestId) && !this.#inFlight.has(requestId) && !isGivenUp(requestId),
+      this.#options.onQueueFull,
+    );
   }
 
   #await(gatewayIds: ReadonlySet<string>): void {

@@ -2,6 +2,7 @@ import { afterAwake, type Clock, describeMissingSession, within } from '@wdgrid/
 import { WebDriverError } from '@wdgrid/webdriver';
 import type { Journal } from '../../journal/journal.js';
 import type { Placement } from '../../machines/session-machine.js';
+import { type Caller, sees } from '../../state/caller.js';
 import type { ManagedNode } from '../nodes/managed-node.js';
 import type { NodeLinks } from '../nodes/node-links.js';
 
@@ -40,23 +41,27 @@ export class SessionLocator<Node extends ManagedNode> {
     return session?.placement && !session.ending ? this.#links.get(session.placement.nodeId) : undefined;
   }
 
+  /** Rejects unless the session is the caller's. Another team's takes the same path as one that never was. */
+  async requireOwn(caller: Caller, sessionId: string): Promise<void> {
+    const isOwn = () => sees(caller, this.#journal.state.findSession(sessionId));
+    if (!isOwn()) await this.#catchUp(sessionId, isOwn);
+    if (!isOwn()) throw new MissingSessionError(describeMissingSession(sessionId), undefined);
+  }
+
   /** Waits only if the session is unknown here or its link is down. Rejects with a `WebDriverError`. */
   async locate(sessionId: string, signal: AbortSignal): Promise<Node> {
-    if (!this.#journal.state.findSession(sessionId)) await this.#catchUp(sessionId);
+    const isKnown = () => this.#journal.state.findSession(sessionId) !== undefined;
+    if (!isKnown()) await this.#catchUp(sessionId, isKnown);
     return this.#links.get(this.#placementOf(sessionId).nodeId) ?? this.#awaitLink(sessionId, signal);
   }
 
   /** Another gateway may have created the session a moment ago. */
-  async #catchUp(sessionId: string): Promise<void> {
+  async #catchUp(sessionId: string, isKnown: () => boolean): Promise<void> {
     const catchingUp = this.#journal.catchUp().then(
       () => true,
       () => false,
     );
-    if (
-      (await within(this.#clock, CATCH_UP_LIMIT_MS, catchingUp)) ||
-      this.#journal.state.findSession(sessionId)
-    )
-      return;
+    if ((await within(this.#clock, CATCH_UP_LIMIT_MS, catchingUp)) || isKnown()) return;
     throw new WebDriverError(
       'unknown error',
       `Cannot tell whether session ${sessionId} exists: ${this.#journal.whyStalled()}. The command was not sent`,

@@ -23,10 +23,17 @@ export interface CreatedSession {
   readonly capabilities: Capabilities;
 }
 
+export interface RequestExtras extends StartExtras {
+  /** Hears each change of the request while its client waits. */
+  readonly onChange?: ((session: Session) => void) | undefined;
+}
+
 interface Waiter {
   requestId: string;
   readonly redacted: Capabilities[];
+  readonly team: string | undefined;
   readonly start: BrowserStart;
+  readonly onChange: ((session: Session) => void) | undefined;
   /** By `Clock.elapsed`. */
   readonly expiresAt: number;
 
@@ -67,7 +74,7 @@ export class SessionRequests {
   async request(
     alternatives: readonly Capabilities[],
     signal: AbortSignal,
-    extras: StartExtras,
+    { onChange, ...extras }: RequestExtras,
   ): Promise<CreatedSession> {
     if (this.#closed) throw endingError({ reason: 'gateway-lost', detail: '' });
     if (signal.aborted) throw notCreated('The client left');
@@ -86,6 +93,8 @@ export class SessionRequests {
       const waiter: Waiter = {
         requestId: '',
         redacted,
+        team: extras.team,
+        onChange,
         start: new BrowserStart(this.#journal, this.#links, alternatives, extras),
         expiresAt: clock.elapsed() + sessionRequestTimeoutMs,
         settle: (result) => {
@@ -106,6 +115,17 @@ export class SessionRequests {
     const waiter = this.#waiters.get(requestId);
     const detail = `The slot matcher or selector failed: ${messageOf(error)}`;
     if (waiter) this.#abandon(waiter, 'killed', detail);
+  }
+
+  /** For a request that its team has no room for in the queue. */
+  refuse(requestId: string, detail: string): void {
+    const waiter = this.#waiters.get(requestId);
+    if (waiter)
+      this.#abandon(
+        waiter,
+        'queue-full',
+        `${detail}. ${explainTimeout(this.#journal, requestId, lenient(this.#options.policy))}`,
+      );
   }
 
   /** Fails the queued requests and all later ones. Starts that are under way may finish. */
@@ -129,7 +149,7 @@ export class SessionRequests {
     waiter.requestId = requestId;
 
     const timeoutMs = Math.round(waiter.expiresAt - this.#options.clock.elapsed());
-    const value = { requestId, alternatives: waiter.redacted, timeoutMs };
+    const value = { requestId, alternatives: waiter.redacted, timeoutMs, team: waiter.team };
     const { refusal } = await this.#journal.propose({ $case: 'sessionRequested', value });
     // Refused only while the grid thinks this gateway dead, and by now it has asked to join again.
     if (refusal && this.has(requestId)) void this.#submit(waiter);
@@ -145,6 +165,7 @@ export class SessionRequests {
   #onChange(session: Session): void {
     const waiter = this.#waiters.get(session.requestId);
     if (!waiter) return;
+    waiter.onChange?.(session);
     const outcome = waiter.start.answerTo(session);
 
     if (session.ending?.reason === 'gateway-lost' && !this.#closed) {

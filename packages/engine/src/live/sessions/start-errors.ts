@@ -23,6 +23,8 @@ function describe(
   switch (reason) {
     case 'queue-timeout':
       return notCreated(`New session request timed out. ${detail}`);
+    case 'queue-full':
+      return notCreated(`The queue is full. ${detail}`);
     case 'unsupported':
       return notCreated(`No nodes support the capabilities in the request. ${detail}`);
     case 'log-failed':

@@ -11,6 +11,7 @@ import {
 } from 'graphql';
 import type { Gateway } from '../../gateway.js';
 import type { NodesFor } from '../../views/published-nodes.js';
+import { queuedFor } from '../../views/team-use.js';
 import { rootOf } from './root.js';
 import { schema } from './schema.js';
 
@@ -22,7 +23,7 @@ const MAX_DEPTH = 25;
 /** Failures have the status and shape that Selenium Grid gives them. */
 export async function answer(
   request: HttpRequest,
-  { grid, version }: Gateway,
+  { grid, version, callerOf }: Gateway,
   uri: string,
   nodesFor: NodesFor,
 ): Promise<HttpResponse> {
@@ -41,7 +42,8 @@ export async function answer(
   const errors = validate(schema, document);
   if (errors.length > 0) return jsonResponse(errors, 500);
 
-  const rootValue = rootOf(grid.state, await nodesFor(request), { uri, version });
+  const nodes = await nodesFor(request);
+  const rootValue = rootOf(queuedFor(callerOf(request), grid.state), nodes, { uri, version });
   return jsonResponse(await execute({ schema, document, rootValue, variableValues: objectOf(variables) }));
 }
 

@@ -1,16 +1,15 @@
-import type { GridState } from '@wdgrid/engine';
+import type { Session } from '@wdgrid/engine';
 import type { SeleniumNodeStatus } from '@wdgrid/proto';
 import { GraphQLError } from 'graphql';
 
 /** The values of one query. What is costly is a function, and so made only if it is asked for. */
 export function rootOf(
-  state: GridState,
+  queue: readonly Session[],
   statuses: readonly SeleniumNodeStatus[],
   grid: { uri: string; version: string },
 ) {
   const nodes = statuses.map(nodeOf);
   const sessions = nodes.flatMap((node) => node.sessions).filter(({ id }) => id !== 'reserved');
-  const queue = state.queued();
   const sum = (key: 'slotCount' | 'maxSession') => nodes.reduce((total, node) => total + node[key], 0);
   return {
     grid: {

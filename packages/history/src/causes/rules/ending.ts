@@ -34,6 +34,11 @@ const BY_REASON: Record<string, Explanation> = {
     'The grid could not write its event log',
     "Check the gateway's disk, or Kafka.",
   ],
+  'queue-full': [
+    'not-started',
+    "The test's team had as many requests waiting as its max-queued allows",
+    'Run fewer tests at once, or ask the operator for a higher max-queued.',
+  ],
   'gateway-lost': [
     'not-started',
     'The gateway stopped while the test waited for a browser',

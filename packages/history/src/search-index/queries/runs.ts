@@ -1,3 +1,4 @@
+import type { Caller } from '@wdgrid/engine';
 import type { Run } from '../../results/run.js';
 import { explained } from '../explain.js';
 import type { SearchIndex } from '../search-index.js';
@@ -42,8 +43,8 @@ export function runOf({ entry, explanation }: StoredRow): Run {
 }
 
 /** The latest runs of a test, last first. */
-export async function runsOfTest(index: SearchIndex, name: string, signal?: AbortSignal) {
-  const ofTest = "FROM sessions WHERE name = ?1 AND name != ''";
+export async function runsOfTest(index: SearchIndex, caller: Caller, name: string, signal?: AbortSignal) {
+  const ofTest = `FROM sessions WHERE name = ?1 AND name != '' AND ${index.rows.seenBy(caller)}`;
   const rows = index.rows.select(
     `WHERE id IN (SELECT id ${ofTest} ORDER BY id DESC LIMIT ${MAX_RUNS}) ORDER BY id DESC`,
     name,
@@ -52,12 +53,13 @@ export async function runsOfTest(index: SearchIndex, name: string, signal?: Abor
   return { name, total, runs: (await explained(index, rows, signal)).map(runOf) };
 }
 
-/** The request of the last earlier run of its test that passed, in the same browser if there is one. */
+/** The request of the last earlier run of its team's test that passed, in the same browser if there is one. */
 export function lastPassedBefore(index: SearchIndex, requestId: string): string | undefined {
   const row = index.rows.ofRequest(requestId);
   if (!row) return undefined;
   const earlier = index.rows.select(
-    `WHERE id IN (SELECT id FROM sessions WHERE name = ? AND name != '' AND counts_as = 'p' AND id < ?
+    `WHERE id IN (SELECT id FROM sessions WHERE name = ?1 AND name != '' AND counts_as = 'p' AND id < ?2
+       AND team = (SELECT team FROM sessions WHERE id = ?2)
        ORDER BY requested_at DESC LIMIT ${MAX_RUNS}) ORDER BY id DESC`,
     judged(row.entry).name,
     row.id,

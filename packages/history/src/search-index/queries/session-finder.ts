@@ -41,7 +41,7 @@ export class IndexedSessions implements SessionFinder {
 
   /** Those of `passes`, in SQL. */
   #conditions(
-    { text, browser, node, ending, build, tag }: SessionFilter,
+    { text, browser, node, ending, build, tag, team }: SessionFilter,
     given: (value: string) => string,
   ): string[] {
     const inTerms = (column: string, part: string) =>
@@ -51,6 +51,7 @@ export class IndexedSessions implements SessionFinder {
         ? `outcome = ${given(wanted.charAt(0))}`
         : `ending IN (SELECT id FROM terms WHERE json = ${given(JSON.stringify([wanted]))})`;
     return [
+      team && this.#index.rows.seenBy(team),
       build && `build = ${given(build)} AND build != ''`,
       ending && ending !== 'ended' && ofEnding(ending),
       browser && inTerms('browser', browser),
