@@ -10,6 +10,7 @@ export default {
     'flock',
     'java',
     'nginx',
+    'prometheus',
     'openssl',
     'prlimit',
     'rclone',

@@ -11,6 +11,8 @@ const CUSTOM_SCHEMAS = ['@kubernetes-models/keda@0.4.2', '@kubernetes-models/pro
 export function ensureDeployTools() {
   if (!isOnPath('nginx') || !isOnPath('systemd-analyze'))
     installSystemPackages("nginx and systemd's checker", { 'apt-get': ['nginx-light', 'systemd'] });
+  if (!isOnPath('prometheus') || !isOnPath('promtool'))
+    installSystemPackages('Prometheus', { 'apt-get': ['prometheus'] });
 
   const helm = cached('helm', HELM, (dir) => {
     if (!isOnPath('go')) throw new SetupError('Go must be on PATH, to build Helm');
