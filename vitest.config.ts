@@ -10,6 +10,7 @@ export default defineConfig({
     include: ['{proto,packages/*}/src/**/*.test.ts', 'test/**/*.test.ts'],
     exclude: [
       'test/clients/**',
+      'test/containers/real/**',
       'test/deploy/**',
       'test/soak/{sessions,browsers,videos,reuse,take-overs}.test.ts',
     ],

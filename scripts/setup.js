@@ -6,7 +6,13 @@ import { ensureKafka } from './setup/jars.js';
 import { ensureClients, ensureSeleniumGrid } from './setup/peers.js';
 import { SetupError } from './setup/run.js';
 import { ensureS3Server } from './setup/s3-server.js';
-import { ensureAnyBrowser, ensureChromium, ensureFfmpeg, ensureHeadlessShell } from './setup/tools.js';
+import {
+  ensureAnyBrowser,
+  ensureChromium,
+  ensureFfmpeg,
+  ensureHeadlessShell,
+  ensurePodman,
+} from './setup/tools.js';
 
 const STEPS = new Map([
   ['build', build],
@@ -16,6 +22,7 @@ const STEPS = new Map([
   ['headless-shell', ensureHeadlessShell],
   ['ffmpeg', ensureFfmpeg],
   ['kafka', ensureKafka],
+  ['podman', ensurePodman],
   ['s3', ensureS3Server],
   ['clients', ensureClients],
   ['deploy-tools', ensureDeployTools],

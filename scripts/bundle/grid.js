@@ -18,6 +18,11 @@ const OUTSIDE = [
   'yauzl',
   'yazl',
 ];
+/**
+ * dockerode's parts for SSH and for building images. SSH's library tries a compiler when it is installed, so dockerode is
+ * bundled without them, and is no dependency of the package.
+ */
+const LEFT_OUT = /^(?:ssh2|split-ca|tar-fs|@balena\/dockerignore|\.\/session|\.\/buildkit)$/;
 const ONLY_ESM = ['import-meta-resolve'];
 
 /** What the workspaces load through `createRequire`, which a bundler cannot follow. */
@@ -48,6 +53,13 @@ const asScript = {
     bundler.onLoad({ filter: /^/, namespace: 'bundled' }, () => ({
       contents: CREATE_REQUIRE,
       resolveDir: ROOT,
+    }));
+    bundler.onResolve({ filter: LEFT_OUT }, ({ path, importer }) =>
+      /docker(?:ode|-modem)/.test(importer) ? { path, namespace: 'left-out' } : undefined,
+    );
+    // split-ca comes without a licence text, and Node reads a file of several certificates by itself.
+    bundler.onLoad({ filter: /^/, namespace: 'left-out' }, ({ path }) => ({
+      contents: `module.exports = ${path === 'split-ca' ? "(file) => require('node:fs').readFileSync(file)" : '{}'};`,
     }));
     // grpc-js reads `.proto` files of its own for some load balancers.
     bundler.onLoad({ filter: /grpc-js.build.src.\w+\.js$/ }, ({ path }) => ({

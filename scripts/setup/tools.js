@@ -46,3 +46,14 @@ export function ensureFfmpeg() {
       brew: ffmpeg,
     });
 }
+
+export function ensurePodman() {
+  const podman = ['podman'];
+  if (!isOnPath('podman'))
+    installSystemPackages('Podman', {
+      'apt-get': [...podman, 'uidmap'],
+      dnf: podman,
+      apk: podman,
+      pacman: podman,
+    });
+}

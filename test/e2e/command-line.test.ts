@@ -21,7 +21,11 @@ const toml = (content) => ['--config', scratchFile('grid.toml', content)];
 test.each([
   ['an unknown flag', () => ['--max-session', '2'], /unknown option '--max-session'.*--max-sessions/],
   ['a word that is no flag', () => ['4450'], /takes only flags, and "4450" belongs to none/],
-  ['a flag for Docker', () => ['-D', 'image', '{}'], /-D is not supported: wdgrid starts no containers/],
+  [
+    'a flag for Kubernetes',
+    () => ['-K', 'image', '{}'],
+    /-K is not supported: wdgrid starts no pods.*podPerSession/,
+  ],
   ['an unknown browser', () => ['-I', 'lynx'], /driver-implementation lynx is none of Chrome/],
   ['a bad value', () => ['--port', 'http'], /--port: expected a whole number from 0 to 65535, got "http"/],
   ['a missing file', () => ['--config', 'absent.toml'], /Cannot read the config file absent\.toml/],

@@ -242,8 +242,9 @@ test('a quit that a kill interrupted still ends its session as a quit', async ()
   const quit = client.quit(sessionId);
   await expect.poll(() => driver.sessions.size === 0 && savedBytes() > before).toBe(true);
   await host.end('SIGKILL');
-  await Promise.all([quit, host.restart()]);
+  const [, next] = await Promise.all([quit, host.restart()]);
   await expectEnded(sessionId, 'as client-quit');
+  expect((await new Client(next.url).quit(sessionId)).value.message).toContain('as client-quit');
 });
 
 test('a session that the gateway has given up is stopped', async () => {

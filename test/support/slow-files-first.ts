@@ -12,6 +12,8 @@ const SLOW = [
   'simulation/simulation',
   'launch/reuse-browser',
   'launch/lean-launch',
+  'containers/endings',
+  'containers/sessions',
   'evidence/viewer',
   'evidence/video',
   'e2e/reports',

@@ -24,6 +24,8 @@ export class StubDriver {
   /** Set by a test whose load would make the records above too large. */
   isForgetful = false;
   statusCode = 200;
+  /** A path under which it serves too. */
+  prefix = '';
   /** Awaited before a session is created. If it returns `{ status, value }`, that is the reply instead. */
   onStart = (_capabilities) => undefined;
   /** Handlers by the last segment of a command's path. Other commands get `{ value: null }`. */
@@ -69,8 +71,8 @@ export class StubDriver {
 
   /** Forgets what has reached it, and how a test had it behave. */
   reset() {
-    const { sessions, url } = this;
-    Object.assign(this, new StubDriver(), { sessions, url });
+    const { sessions, url, prefix } = this;
+    Object.assign(this, new StubDriver(), { sessions, url, prefix });
   }
 
   commandsNamed(name) {
@@ -78,7 +80,8 @@ export class StubDriver {
   }
 
   async #serve(request, response) {
-    const { method, url, headers } = request;
+    const { method, headers } = request;
+    const url = request.url.replace(this.prefix, '');
     const body = await buffer(request);
     if (this.isForgetful) [this.starts, this.commands, this.sockets] = [[], [], []];
     const reply = ({ status = 200, value = null } = {}) =>

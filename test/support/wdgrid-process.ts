@@ -14,7 +14,9 @@ const BRIEF_RUN = fileURLToPath(new URL('brief-run.cjs', import.meta.url));
 
 /** Soaks, benchmarks and the tests of the package, of the manual and of deployments run Node as it comes. */
 const nodeFlags = () =>
-  /\/test\/(?:cluster|e2e|faults)\//.test(expect.getState().testPath) ? ['--require', BRIEF_RUN] : [];
+  /\/test\/(?:cluster|containers|e2e|faults)\//.test(expect.getState().testPath)
+    ? ['--require', BRIEF_RUN]
+    : [];
 
 /** Runs a command that ends by itself. */
 export function runWdgrid(args, env = {}) {

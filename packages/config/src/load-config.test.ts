@@ -151,8 +151,8 @@ test.each([
   ['[node]\nmax-sessions = 0', /grid\.toml: node\.max-sessions: expected a whole number from 1/],
   ['[node]\nsession-timeout = "5m"', /node\.session-timeout: expected a number of seconds above 0, got "5m"/],
   [
-    '[docker]\nconfigs = ["image", "{}"]',
-    /grid\.toml: docker\.configs is not supported: wdgrid starts no containers/,
+    '[docker]\nconfigs = ["image"]',
+    /grid\.toml: docker\.configs: expected pairs of an image and a stereotype/,
   ],
   ['[kubernetes]\nconfigs = ["image", "{}"]', /kubernetes\.configs is not supported/],
   [

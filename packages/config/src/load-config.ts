@@ -10,8 +10,9 @@ import { Diagnostics } from './diagnostics.js';
 import { resolve } from './resolve.js';
 import { JAVA_OPTIONS } from './selenium/ignored.js';
 import { type Role, SERVERS, type Setting } from './settings/setting.js';
-import { ALL_SETTINGS, type Config, SETTINGS } from './settings/settings.js';
+import { ALL_SETTINGS, type Config, hasContainers, SETTINGS } from './settings/settings.js';
 import { readTables } from './sources/config-file.js';
+import { containerVariablesIn } from './sources/container-variables.js';
 import { translateDockerVariables } from './sources/docker-variables.js';
 import { javaOptionsIn, readJavaOptions } from './sources/java-options.js';
 import { otelVariablesOf, SELENIUM_OTEL_VARIABLES } from './sources/otel-variables.js';
@@ -74,6 +75,7 @@ export async function loadConfig(role: Role, input: ConfigInput): Promise<Config
     ...resolve(setting, findForRole(setting), diagnostics),
   }));
   const values = Object.fromEntries(resolved.map(({ name, value }) => [name, value])) as Config;
+  const forContainers = hasContainers(values) ? containerVariablesIn(env) : [];
   if (isServer) {
     checkVariables(
       {
@@ -82,6 +84,7 @@ export async function loadConfig(role: Role, input: ConfigInput): Promise<Config
         used: new Set([
           ...docker.used,
           ...SELENIUM_OTEL_VARIABLES,
+          ...forContainers,
           ...(role === 'gateway' ? [] : values.vncEnvVars),
         ]),
         hasPlugins,
@@ -101,6 +104,7 @@ export async function loadConfig(role: Role, input: ConfigInput): Promise<Config
       env,
       [env.SE_OTEL_JVM_ARGS ?? '', ...ofJvm.map(({ raw }) => raw)].flatMap(javaOptionsIn),
     ),
+    containerVariables: forContainers.map((name) => `${name}=${env[name]}`),
     reload: () => loadConfig(role, input),
     lookUp(section, key) {
       const path = `${section}.${key}`;

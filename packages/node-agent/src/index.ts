@@ -17,3 +17,5 @@ export { runKeeper } from './take-over/run-keeper.js';
 /** Loaded when it is called, so that only those who dial a gateway load gRPC. */
 export const probeGateway: typeof import('./link/probe-gateway.js').probeGateway = async (...args) =>
   (await import('./link/probe-gateway.js')).probeGateway(...args);
+export { ContainerHost } from './containers/container-host.js';
+export { recordContainers } from './take-over/container-record.js';

@@ -57,6 +57,7 @@ export { isLoopbackUrl } from './loopback.js';
 export {
   browserOf,
   compareOffers,
+  DEFAULT_VERSION,
   HEADLESS_SHELL,
   isRelative,
   matchedPart,
@@ -77,6 +78,13 @@ export { launchRemarksOf, notesOf, withLaunchRemarks, withNotes } from './notes.
 export { OpenError, type TestStep } from './open-error.js';
 export { BROWSER_OPTIONS, type OptionKind } from './option-rules.js';
 export { redactCapabilities, redactText, redactUrls } from './redact.js';
+export {
+  idleTimeoutMsOf,
+  notesOnSelenoidOptions,
+  SELENOID_OPTIONS,
+  selenoidOptionsOf,
+  wantsVnc,
+} from './selenoid-options.js';
 export { mapSocketUrls, type SocketKind, socketPath, socketUrl } from './sockets.js';
 export { type TestInfo, testInfoOf } from './test-info.js';
 export { findUnsafeOptions, reviseUnsafeOptions, type UnsafeOption } from './unsafe-options.js';

@@ -2,6 +2,7 @@ import { isForDevice } from './appium-options.js';
 import { type Capabilities, isJsonObject, isTrue, mapValues, omit, textOf } from './capabilities.js';
 import { quoted } from './errors.js';
 import { withNotes } from './notes.js';
+import { SELENOID_OPTIONS } from './selenoid-options.js';
 
 /** Marks a request that came with no W3C form, since its client may know no W3C commands either. */
 export const JSON_WIRE = 'wdgrid:jsonWire';
@@ -29,6 +30,11 @@ const MOVED = new Map([
 const IE_OPTION =
   /^(?:ie\..+|ignoreProtectedModeSettings|ignoreZoomSetting|initialBrowserUrl|requireWindowFocus|enablePersistentHover|elementScrollBehavior|browserAttachTimeout)$/;
 
+const SELENOID_OPTION = /^(?:enableVNC|enableVideo|screenResolution|timeZone|sessionTimeout)$/;
+
+const holderOf = (key: string) =>
+  IE_OPTION.test(key) ? 'se:ieOptions' : SELENOID_OPTION.test(key) ? SELENOID_OPTIONS : undefined;
+
 /** What old clients send unasked, and every W3C driver simply does. */
 const IMPLIED =
   /^(?:javascriptEnabled|takesScreenshot|cssSelectorsEnabled|handlesAlerts|nativeEvents|rotatable|marionette|(?:database|locationContext|applicationCache|browserConnection|webStorage)Enabled|(?:allow|force)W3C)$/;
@@ -55,7 +61,7 @@ export function translateLegacy(desired: Capabilities, standardKeys: readonly st
   const ignored: string[] = [];
   for (const [key, value] of entries.filter(([key]) => !isW3c(key) && !IMPLIED.test(key))) {
     const renamed = key === 'loggingPrefs' ? logs : RENAMED.get(key);
-    const [holder, entry] = MOVED.get(key) ?? (IE_OPTION.test(key) ? ['se:ieOptions', key] : []);
+    const [holder, entry] = MOVED.get(key) ?? [holderOf(key), key];
     if (renamed) add(renamed, value);
     else if (holder && entry) add(holder, { [entry]: value });
     else if (isAppium) add(`appium:${key}`, value);

@@ -21,14 +21,18 @@ const versionOf = (slot: Capabilities) => textOf(slot.browserVersion);
 export const HEADLESS_SHELL = 'chrome-headless-shell';
 const isShell = (slot: Capabilities) => Number(slot.browserName === HEADLESS_SHELL);
 
+/** In a stereotype: of its browser's versions, this is for a request that leaves the choice to the grid. */
+export const DEFAULT_VERSION = 'wdgrid:defaultVersion';
+const isDefault = (slot: Capabilities) => Number(slot[DEFAULT_VERSION] === true);
+
 /**
- * Of two slots that fit, one that is kept for the request's label comes first, then a full browser, and then the newer
- * of one browser.
+ * Of two slots that fit, one that is kept for the request's label comes first, then a full browser, and then the default
+ * or else the newer version of one browser.
  */
 export function compareOffers(a: Capabilities, b: Capabilities): number {
   const newer =
     a.browserVersion !== b.browserVersion && browserOf(a) === browserOf(b)
-      ? newestFirst(versionOf(a), versionOf(b))
+      ? isDefault(b) - isDefault(a) || newestFirst(versionOf(a), versionOf(b))
       : 0;
   return Number(isLabelledOnly(b)) - Number(isLabelledOnly(a)) || isShell(a) - isShell(b) || newer;
 }
@@ -67,6 +71,7 @@ const isMatched = (key: string) =>
   !NOT_COMPARED.test(key) ||
   key === 'se:downloadsEnabled' ||
   key === LABELLED_ONLY ||
+  key === DEFAULT_VERSION ||
   key.includes('platformVersion');
 
 /** Without what neither matcher looks at, such as a test's name. */

@@ -3,7 +3,7 @@ import { isTrue, objectOf } from '@wdgrid/webdriver';
 import type { Diagnostics } from '../diagnostics.js';
 import { IGNORED, UNSUPPORTED } from '../selenium/ignored.js';
 import { type Role, type Setting, variableNameOf } from '../settings/setting.js';
-import { ALL_SETTINGS, type Config } from '../settings/settings.js';
+import { ALL_SETTINGS, type Config, hasContainers } from '../settings/settings.js';
 import type { Given } from '../sources/source.js';
 import type { Tables } from '../sources/tables.js';
 
@@ -60,8 +60,10 @@ export function checkCombinations(
     diagnostics.mistake(
       '[relay] has a url but no configs, so it offers no slot. Give configs, or SE_NODE_RELAY_BROWSER_NAME and its siblings',
     );
+  if ((config.dockerUrl ?? config.dockerHost) && !hasContainers(config))
+    diagnostics.warn('[docker] names an engine but has no configs, so it offers no slot');
   const started = config.vncEnvVars.filter((name) => name.startsWith('SE_START_') && isTrue(env[name]));
-  if (started.length > 0)
+  if (started.length > 0 && !hasContainers(config))
     diagnostics.warn(
       `${started.join(', ')}: wdgrid starts no display and no VNC server. With all three true it offers se:vnc for a noVNC that you run on port ${config.noVncPort}`,
     );

@@ -1,4 +1,4 @@
-import { JVM, NO_CONTAINERS, NO_PODS, ONE_PROCESS, ZEROMQ } from './ignored.js';
+import { JVM, NO_PODS, ONE_PROCESS, ZEROMQ } from './ignored.js';
 
 /**
  * docker-selenium's variables that stand for no option of Selenium Grid, each with the reason why it has no effect. A
@@ -38,7 +38,10 @@ export const IGNORED_VARIABLES: readonly (readonly [names: string, why: string])
     'an agent always drains when it is told to stop',
   ],
   ['SE_LOG_LISTEN_GRAPHQL', "it is for the scripts of Selenium's Helm chart"],
-  ['SE_NODE_DOCKER_* SE_DOCKER_*', NO_CONTAINERS],
+  [
+    'SE_NODE_DOCKER_* SE_DOCKER_*',
+    "they are for the scripts of Selenium's images. Give the file with [docker] as --config",
+  ],
   ['SE_NODE_KUBERNETES_* SE_KUBERNETES_*', NO_PODS],
   ['SE_SESSIONS_* SE_SESSION_QUEUE_*', ONE_PROCESS],
   ['SE_EVENT_BUS_PORT SE_EVENT_BUS_IMPLEMENTATION', ZEROMQ],

@@ -4,8 +4,8 @@ import { anything } from '../values/value-types.js';
 export const JVM = 'it is about the JVM';
 export const ZEROMQ = 'wdgrid links nodes over gRPC, not ZeroMQ';
 export const ONE_PROCESS = 'a gateway is its own queue, session map and distributor';
-export const NO_CONTAINERS = 'wdgrid starts no containers. Run an agent in each container, or use [relay]';
-export const NO_PODS = 'wdgrid starts no pods. Run agents as pods, and scale them with KEDA';
+export const NO_PODS =
+  'wdgrid starts no pods itself. For a pod a session, set podPerSession in its Helm chart, as docs/containers.md says';
 const NO_POLLING = 'wdgrid acts on events and does not poll';
 const NO_JAVA = 'wdgrid loads no Java classes. A plugin can take their place';
 const OWN_STORE = 'the state is in the event log. For one that gateways share, use --kafka';
@@ -73,11 +73,7 @@ const ROWS: readonly Row[] = [
   ['events.bind', ZEROMQ, { flag: 'bind-bus', variables: 'SE_BIND_BUS' }],
   ['events.implementation', ZEROMQ, { flag: 'events-implementation' }],
   ['events.eventbus-heartbeat-period', ZEROMQ, { variables: 'SE_EVENT_BUS_HEARTBEAT_PERIOD' }],
-  ...inSection(
-    'docker',
-    NO_CONTAINERS,
-    'url host port api-version server-start-timeout stop-grace-period host-config-keys devices grouping-labels video-image assets-path',
-  ),
+  ...inSection('docker', 'wdgrid records video itself, with no second container', 'video-image'),
   ...inSection(
     'kubernetes',
     NO_PODS,
@@ -98,11 +94,6 @@ export const IGNORED: readonly Setting[] = ROWS.map(settingOf);
 
 /** Options that ask for something that wdgrid lacks. To pass over them would leave a grid without its browsers. */
 export const UNSUPPORTED: readonly Setting[] = [
-  settingOf([
-    'docker.configs',
-    NO_CONTAINERS,
-    { flag: 'docker', short: 'D', variables: 'DOCKER_CONFIGS', roles: WITH_NODE, type: SEVERAL },
-  ]),
   settingOf([
     'kubernetes.configs',
     NO_PODS,

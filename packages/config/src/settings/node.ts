@@ -153,6 +153,13 @@ export const NODE = {
     default: 300,
     help: 'How long a session may be idle',
   },
+  maxSessionTimeout: {
+    path: 'node.max-session-timeout',
+    roles: WITH_NODE,
+    type: seconds(),
+    default: 3_600,
+    help: 'How far a request may raise session-timeout, by the sessionTimeout of its selenoid:options',
+  },
   commandTimeout: {
     path: 'node.command-timeout',
     roles: WITH_NODE,

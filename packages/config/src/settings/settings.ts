@@ -1,4 +1,5 @@
 import { ARTIFACTS } from './artifacts.js';
+import { CONTAINERS } from './containers.js';
 import { EVIDENCE } from './evidence.js';
 import { JOINING } from './joining.js';
 import { LOGGING } from './logging.js';
@@ -21,6 +22,7 @@ export const SETTINGS = {
   ...ARTIFACTS,
   ...JOINING,
   ...NODE,
+  ...CONTAINERS,
   ...REQUESTS,
   ...SESSION_FEATURES,
   ...EVIDENCE,
@@ -45,6 +47,8 @@ export type Config = {
   readonly files: readonly string[];
   /** The `OTEL_*` variables, with those that Selenium has other names for. */
   readonly otelVariables: Readonly<Record<string, string>>;
+  /** The variables that are for the browsers' containers, as `NAME=value`. */
+  readonly containerVariables: readonly string[];
   /** Reads the same sources again. */
   reload(): Promise<Config>;
   /** Any section's value as it was given, for plugins. */
@@ -52,3 +56,8 @@ export type Config = {
 };
 
 export const ALL_SETTINGS: readonly Setting[] = Object.values(SETTINGS);
+
+export const hasContainers = ({
+  dockerConfigs,
+  browsersFile,
+}: Pick<Config, 'dockerConfigs' | 'browsersFile'>) => dockerConfigs.length > 0 || browsersFile !== undefined;

@@ -117,7 +117,9 @@ export class ExitDetector {
     const signal = AbortSignal.timeout(EXIT_LIMIT_MS);
     while (!signal.aborted && !this.#lifecycle.ending()) {
       const windows = await this.#windows(signal);
-      if (windows === 'gone') return this.onGone(LOST);
+      // The session may learn from its launcher why.
+      if (windows === 'gone')
+        return this.onGone((await within(systemClock, HOLD_LIMIT_MS, this.#session.crashed)) ?? LOST);
       if (windows === 'unsupported' || (windows !== 'unclear' && stays(windows))) return;
       await sleep(POLL_MS);
     }

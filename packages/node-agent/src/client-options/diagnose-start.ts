@@ -8,6 +8,7 @@ import {
   omit,
   WebDriverError,
 } from '@wdgrid/webdriver';
+import { NodeFault } from '../launchers/launcher.js';
 import {
   type ActiveSession,
   type CreateSessionRequest,
@@ -24,7 +25,8 @@ export async function startWithDiagnosis(
   request: CreateSessionRequest,
 ): Promise<ActiveSession> {
   const { factory } = pool;
-  const isUnexplained = (error: unknown) => !(error instanceof WebDriverError) && !request.signal.aborted;
+  const isUnexplained = (error: unknown) =>
+    !(error instanceof WebDriverError || error instanceof NodeFault) && !request.signal.aborted;
   const optionKeys = optionKeysIn(request, pool);
   try {
     return await factory.create(request);

@@ -52,6 +52,7 @@ export async function sanitizeOptions(
     const { name, holder, kind, value } = option;
     const own = ownOptions.find((each) => each.name === name && each.holder === holder);
     if (allowedOptions.includes(name) || (own && isDeepStrictEqual(own.value, value))) return { value };
+    if (isPath(option) && pool.factory.isInContainer) return { value };
     if (isPath(option))
       return revisePath(option, { sharedFolders, clientIsLocal, hasSessionFolder, managesDownloads });
     if (own)

@@ -1,29 +1,22 @@
 import { createReadStream } from 'node:fs';
 import { lstat, mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Readable } from 'node:stream';
-import { HttpResponse, JSON_TYPE } from '@wdgrid/http';
-import { type Capabilities, isJsonObject, objectOf, omit, WebDriverError } from '@wdgrid/webdriver';
-import { encodeBase64 } from './base64-field.js';
+import type { Readable } from 'node:stream';
+import { type Capabilities, isJsonObject, objectOf, omit } from '@wdgrid/webdriver';
+import { type DownloadedFile, DownloadFolder } from './download-folder.js';
 import { DownloadProgress } from './download-progress.js';
-
-export interface DownloadedFile {
-  readonly name: string;
-  readonly creationTime: number;
-  readonly lastModifiedTime: number;
-  readonly size: number;
-}
 
 /** The names of those that were seen to finish. */
 export type SavedDownloads = readonly string[];
 
 /** The folder into which one session's browser downloads. */
-export class Downloads {
+export class Downloads extends DownloadFolder {
   readonly #dir: string;
   readonly #optionsKey: string;
   readonly #progress: DownloadProgress;
 
   constructor(sessionDir: string, optionsKey: string) {
+    super();
     this.#dir = join(sessionDir, 'downloads');
     this.#optionsKey = optionsKey;
     this.#progress = new DownloadProgress(optionsKey.startsWith('moz:') ? 'firefox' : 'chromium');
@@ -63,7 +56,6 @@ export class Downloads {
     return this.#progress.finished;
   }
 
-  /** The files that are complete. */
   async list(): Promise<DownloadedFile[]> {
     const names = (await readdir(this.#dir)).sort();
     const files = names.map(async (name) => {
@@ -82,49 +74,8 @@ export class Downloads {
     return (await Promise.all(files)).flat();
   }
 
-  /** A name is only ever compared with the listing, so it cannot lead anywhere else. The first that exists is taken. */
-  async find(...names: readonly string[]): Promise<DownloadedFile> {
-    const files = await this.list();
-    const [file] = names.flatMap((name) => files.filter((candidate) => candidate.name === name));
-    if (file) return file;
-    throw new WebDriverError(
-      'unknown error',
-      `Cannot find file [${names[0]}] among the session's finished downloads`,
-    );
-  }
-
-  asBytes({ name, size, lastModifiedTime }: DownloadedFile): HttpResponse {
-    const headers = {
-      'Content-Type': 'application/octet-stream',
-      'Content-Length': String(size),
-      'Last-Modified': new Date(lastModifiedTime).toUTCString(),
-      'X-Content-Type-Options': 'nosniff',
-    };
-    return new HttpResponse(200, { headers, content: createReadStream(join(this.#dir, name)) });
-  }
-
-  async asZipInJson(file: DownloadedFile): Promise<HttpResponse> {
-    const { default: yazl } = await import('yazl');
-    const source = createReadStream(join(this.#dir, file.name));
-    const zip = new yazl.ZipFile();
-    const archive = zip.outputStream as Readable;
-    source.on('error', (error) => archive.destroy(error));
-    // Deflated, since Java's reader takes no stored entry of unannounced size. yazl refuses what looks like a drive.
-    zip.addReadStream(source, file.name.replace(/^([a-z]):/i, '$1_'), {
-      compressionLevel: 1,
-      mtime: new Date(file.lastModifiedTime),
-    });
-    zip.end();
-
-    async function* json() {
-      yield Buffer.from(
-        `{"value":{"filename":${JSON.stringify(file.name)},"file":${JSON.stringify(file)},"contents":"`,
-      );
-      yield* encodeBase64(archive);
-      yield Buffer.from('"}}');
-    }
-    const content = Readable.from(json(), { objectMode: false }).once('close', () => source.destroy());
-    return new HttpResponse(200, { headers: { 'Content-Type': JSON_TYPE }, content });
+  protected async read(name: string): Promise<Readable> {
+    return createReadStream(join(this.#dir, name));
   }
 
   close(): void {

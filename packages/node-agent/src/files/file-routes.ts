@@ -1,15 +1,15 @@
 import { unescape as percentDecode } from 'node:querystring';
 import { Contents, type HttpHandler, jsonResponse, type Routable, Route } from '@wdgrid/http';
 import { isJsonObject, readJsonBody, WebDriverError } from '@wdgrid/webdriver';
-import type { Downloads } from './downloads.js';
+import type { DownloadFolder } from './download-folder.js';
 import type { Uploads } from './uploads.js';
 
 const MAX_REQUEST_BYTES = 64 * 1024;
 
 /** The commands that move files, which the node answers itself for the browsers that it launched. */
-export function fileRoutes(uploads: Uploads, downloads: Downloads | undefined): Routable {
+export function fileRoutes(uploads: Uploads, downloads: DownloadFolder | undefined): Routable {
   const upload: HttpHandler = async ({ content }) => jsonResponse({ value: await uploads.receive(content) });
-  const folder = (): Downloads => {
+  const folder = (): DownloadFolder => {
     if (downloads) return downloads;
     throw new WebDriverError(
       'unknown error',
@@ -20,6 +20,12 @@ export function fileRoutes(uploads: Uploads, downloads: Downloads | undefined): 
   return Route.combine(
     Route.post('/session/{id}/se/file').to(() => upload),
     Route.post('/session/{id}/file').to(() => upload),
+    downloadRoutes(folder),
+  );
+}
+
+export function downloadRoutes(folder: () => DownloadFolder): Routable {
+  return Route.combine(
     Route.get('/session/{id}/se/files').to(() => async () => {
       const files = await folder().list();
       return jsonResponse({ value: { names: files.map(({ name }) => name), files } });

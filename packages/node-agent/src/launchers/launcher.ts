@@ -6,6 +6,9 @@ import type { Saved } from '../take-over/saved.js';
 /** For a browser on this machine. */
 export const LOCAL_START_LIMIT_MS = 180_000;
 
+/** A launch failed before any browser was asked for, so none of the request's options is at fault. */
+export class NodeFault extends Error {}
+
 /** A way to get a WebDriver server for one session. `testing/launcher-contract.ts` holds every one to this. */
 export interface Launcher {
   /** How long a launch and its New Session may take together. */
@@ -48,6 +51,8 @@ export interface LaunchedDriver {
   onSocket?(): void;
   /** Adds the last of what the server printed to the message of a failure. */
   withOutput?(message: string): string;
+  /** In place of that, for a launcher that has to ask, and before `remove`. It may know a better cause. Never rejects. */
+  explain?(failure: string): Promise<string>;
   /** Resolves when no process or file of the launch remains. It can be called again. */
   remove(): Promise<void>;
   /** What `resume` needs, with the session's `REMAINS`. Nothing if it cannot be taken over. */

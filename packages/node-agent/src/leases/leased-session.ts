@@ -8,7 +8,7 @@ import {
   type StartFailure,
   type StartOutcome,
 } from '@wdgrid/proto';
-import { type Capabilities, gridOptions, redactCapabilities } from '@wdgrid/webdriver';
+import { type Capabilities, gridOptions, idleTimeoutMsOf, redactCapabilities } from '@wdgrid/webdriver';
 import type {
   ActiveSession,
   SessionFactory,
@@ -33,7 +33,7 @@ export interface LeasedSessionOptions {
   readonly stereotype: Capabilities;
   /** Without it, no session outlives the process. */
   readonly store?: LeaseStore | undefined;
-  readonly limits: TimeLimits;
+  readonly limits: TimeLimits & { readonly maxSessionTimeoutMs?: number };
   /** Resolves when the slot's previous session is gone. */
   readonly slotFree: Promise<unknown>;
   readonly clock: Clock;
@@ -87,7 +87,16 @@ export class LeasedSession {
     }
     const { signal } = this.#unwanted;
     const { maxDuration = Number.POSITIVE_INFINITY } = gridOptions(origin.capabilities);
-    const { sessionTimeoutMs, commandTimeoutMs, maxDurationMs } = options.limits;
+    const {
+      sessionTimeoutMs: usual,
+      maxSessionTimeoutMs = 0,
+      commandTimeoutMs,
+      maxDurationMs,
+    } = options.limits;
+    const sessionTimeoutMs = Math.min(
+      idleTimeoutMsOf(origin.capabilities) ?? usual,
+      Math.max(usual, maxSessionTimeoutMs),
+    );
     this.#asked = lease.startsWith(OWN_LEASE_PREFIX) ? origin.capabilities : undefined;
     [this.since, this.team] = [clock.now(), origin.team];
     this.#launch = options.slotFree.then(() => {

@@ -19,6 +19,7 @@ import { LeasedSessions } from '../leases/leased-sessions.js';
 import { type EndedLease, RecentEndings } from '../leases/recent-endings.js';
 import type { TimeLimits } from '../leases/session-timers.js';
 import { refusal, stoppedFailure } from '../leases/start-failures.js';
+import { sessionIdIn } from '../sessions/endpoint-session.js';
 import type { SessionRequest, SlotPool } from '../sessions/session-factory.js';
 import type { LeaseStore, Saved } from '../take-over/saved.js';
 import { CommandDispatcher } from './command-dispatcher.js';
@@ -232,7 +233,8 @@ export class LocalNode {
           { lease, reason: ending.reason, detail: ending.detail || undefined },
           'Session not taken over',
         );
-        this.#endings.add({ lease, ending });
+        // A command that waited for this process may come before the gateway has recorded the ending.
+        this.#endings.add({ lease, ending, sessionId: sessionIdIn(inherited.get(lease) ?? {}) });
         void store?.discard(lease);
       },
     });

@@ -5,16 +5,18 @@ import {
   JSON_WIRE,
   LABELLED_ONLY,
   labelsOf,
+  notesOnSelenoidOptions,
   omit,
+  withNotes,
 } from '@wdgrid/webdriver';
 import { startWithDiagnosis } from '../client-options/diagnose-start.js';
 import { type SanitizeOptions, sanitizeOptions } from '../client-options/sanitize-options.js';
 import { DriverSetupError } from '../discovery/find-programs.js';
+import { ADDRESS_CAPABILITIES } from '../endpoint/address-capabilities.js';
 import { type EvidenceOptions, resumeObserved, startObserved } from '../evidence/start-observed.js';
 import { GridSession, type GridSessionOptions } from '../grid-commands/grid-session.js';
 import { isOfJsonWire, JsonWireSession } from '../json-wire/json-wire-session.js';
 import type { SlotPool } from '../sessions/session-factory.js';
-import { ADDRESS_CAPABILITIES } from '../websockets/socket-targets.js';
 
 export interface GridFeatureOptions extends GridSessionOptions, SanitizeOptions {
   /** Whether its slots take only requests that name one of their labels. */
@@ -26,14 +28,19 @@ export interface GridFeatureOptions extends GridSessionOptions, SanitizeOptions 
 /** Gives a pool what every pool of a grid has, whatever its browsers: a check of requests, an observer, and `GridSession`. */
 export function withGridFeatures(pool: SlotPool, options: GridFeatureOptions): SlotPool {
   const stereotype = options.labelledOnly ? labelledOnly(pool) : pool.stereotype;
-  const sessionOptions = { ...options, isLocal: pool.factory.hasSessionFolder };
+  const { hasSessionFolder = false, isInContainer = false } = pool.factory;
+  const sessionOptions = { ...options, isLocal: hasSessionFolder || isInContainer };
   return {
     ...pool,
     stereotype,
     factory: {
       isSupporting: (wanted) => admitsByLabel(stereotype, wanted) && pool.factory.isSupporting(wanted),
       async create(request) {
-        const asked = omit(request.capabilities, ...ADDRESS_CAPABILITIES);
+        // A relay's endpoint may be a Selenoid, which knows them all.
+        const notes = sessionOptions.isLocal
+          ? notesOnSelenoidOptions(request.capabilities, isInContainer)
+          : [];
+        const asked = withNotes(omit(request.capabilities, ...ADDRESS_CAPABILITIES), notes);
         const capabilities = await sanitizeOptions({ ...request, capabilities: asked }, pool, options);
         // Appium has a dialect of its own, in which `id` is no CSS selector.
         const Session =

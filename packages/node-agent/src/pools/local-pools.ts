@@ -9,7 +9,7 @@ import type { EndpointSession } from '../sessions/endpoint-session.js';
 import type { SlotPool } from '../sessions/session-factory.js';
 import { LaunchPacer } from './launch-pacer.js';
 import { LocalSessionFactory } from './local-session-factory.js';
-import { PrewarmedBrowsers } from './prewarmed-browsers.js';
+import type { PrewarmedBrowsers } from './prewarmed-browsers.js';
 
 export interface LocalPoolOptions {
   readonly managedDownloads?: boolean;
@@ -34,8 +34,12 @@ export interface LocalPoolOptions {
 }
 
 /** A pool for each driver that is installed on this machine. */
-export function localPools(installed: readonly InstalledDriver[], options: LocalPoolOptions): SlotPool[] {
-  const { maxSessions, sessionsDir, leanLaunch, reuseBrowser, logger } = options;
+export function localPools(
+  installed: readonly InstalledDriver[],
+  options: LocalPoolOptions,
+  prewarmedBrowsers: PrewarmedBrowsers<EndpointSession>,
+): SlotPool[] {
+  const { sessionsDir, leanLaunch, reuseBrowser, logger } = options;
   const defaults = new LaunchDefaults(logger, options.browserArgs);
   const drivers = installed.map((driver): InstalledDriver => {
     const downloads = options.managedDownloads && driver.kind.family ? { 'se:downloadsEnabled': true } : {};
@@ -49,7 +53,6 @@ export function localPools(installed: readonly InstalledDriver[], options: Local
       },
     };
   });
-  const prewarmedBrowsers = new PrewarmedBrowsers<EndpointSession>(options.prewarm ?? 0, maxSessions, logger);
   const pacer = new LaunchPacer(availableParallelism(), systemClock);
   return drivers.map((driver) => {
     const launcher = new LocalLauncher({

@@ -1,7 +1,6 @@
 import {
   type Capabilities,
   clientCapabilities,
-  isJsonObject,
   notesOf,
   redactText,
   slotMatches,
@@ -17,6 +16,7 @@ import { EndpointSession, type ProxiedSession } from '../sessions/endpoint-sessi
 import type { CreateSessionRequest, SessionFactory } from '../sessions/session-factory.js';
 import { startSession } from '../sessions/start-session.js';
 import { type Resumption, type Saved, savedPart } from '../take-over/saved.js';
+import { launchKeyOf } from './launch-key.js';
 import type { LaunchPacer } from './launch-pacer.js';
 import { type LaunchPlanOptions, planLaunch } from './launch-plan.js';
 import type { PrewarmedBrowsers } from './prewarmed-browsers.js';
@@ -56,7 +56,7 @@ export class LocalSessionFactory implements SessionFactory {
     const plan = planLaunch(wanted, this.#options);
     const claim = await claimProfileAndPort(plan.capabilities, optionsKey);
     const request = { capabilities: claim.capabilities, parameters };
-    const key = JSON.stringify([driver.executable, request, plan.reuses && team], inKeyOrder);
+    const key = launchKeyOf(driver.executable, request, plan.reuses && team);
     const specFor = (launcherOf: () => Launcher) => ({
       key,
       isRepeatable: claim.isRepeatable,
@@ -118,10 +118,4 @@ export class LocalSessionFactory implements SessionFactory {
       },
     };
   }
-}
-
-function inKeyOrder(_key: string, value: unknown): unknown {
-  return isJsonObject(value)
-    ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-    : value;
 }

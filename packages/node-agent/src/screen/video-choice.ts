@@ -1,4 +1,4 @@
-import { type Capabilities, gridOptions, isTrue } from '@wdgrid/webdriver';
+import { type Capabilities, gridOptions, isTrue, selenoidOptionsOf } from '@wdgrid/webdriver';
 
 /** A node's defaults. */
 export interface VideoOptions {
@@ -9,7 +9,8 @@ export interface VideoOptions {
 
 /** A session that has turned its evidence off is recorded only if it asks for that. */
 export function videoWanted(capabilities: Capabilities, node: VideoOptions) {
-  const { 'se:recordVideo': record = null, 'se:retainOnFailure': retain = null } = capabilities;
+  const record = capabilities['se:recordVideo'] ?? selenoidOptionsOf(capabilities).enableVideo ?? null;
+  const retain = capabilities['se:retainOnFailure'] ?? null;
   const byDefault = node.recordVideo === true && gridOptions(capabilities).evidence !== 'off';
   return {
     isWanted: record === null ? byDefault : isTrue(record),

@@ -16,6 +16,8 @@ const MAY_BE_INTERCEPTED = /\/file/;
 /** ChromeDriver takes such a query for a part of the id, and knows no such session. */
 const QUERY_AFTER_ID = /^\/session\/[^/]+\?/;
 
+export const sessionIdIn = (saved: Saved) => SESSION.in(saved)?.id;
+
 export interface ProxiedSession extends ActiveSession {
   /** Without it, the session's WebSockets are reached directly. */
   readonly proxyFor?: ProxyFor | undefined;
@@ -79,13 +81,14 @@ export class EndpointSession implements ProxiedSession {
     this.capabilities = capabilities;
     this.driver = launched.endpoint.url;
     this.proxyFor = launched.endpoint.proxyFor;
-    let report: (cause: string) => void;
+    let report: (cause: string | Promise<string>) => void;
     this.crashed = new Promise((resolve) => {
       report = resolve;
     });
     this.#onCrash = (cause) => {
+      // Only the first counts, and a container that is being removed has died for nobody to ask why.
+      report((this.#isOver ? undefined : launched.explain?.(cause)) ?? cause);
       this.#isOver = true;
-      report(cause);
     };
     void launched.died?.then((cause) => {
       this.#needsQuit = false;

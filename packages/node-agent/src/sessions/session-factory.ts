@@ -30,6 +30,8 @@ export interface CreateSessionRequest extends SessionRequest, SessionListener {
 export interface SessionFactory {
   /** Whether each session has a folder of its own on this machine, into which a client's paths can be mapped. */
   readonly hasSessionFolder?: boolean;
+  /** Whether each has a container of its own, in which a client's paths can do no harm. */
+  readonly isInContainer?: boolean;
 
   isSupporting(capabilities: Capabilities): boolean;
 

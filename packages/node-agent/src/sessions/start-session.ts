@@ -46,9 +46,10 @@ async function launchAndAsk(
     const told = (await driver.onGranted?.(granted.capabilities, granted.id, giveUp)) ?? granted.capabilities;
     return new EndpointSession({ ...granted, capabilities: told }, driver, launcher.quitLimitMs);
   } catch (error) {
+    const isRefusal = error instanceof WebDriverError;
+    const explained = isRefusal ? undefined : await driver.explain?.(messageOf(error));
     await driver.remove();
-    throw error instanceof WebDriverError || !driver.withOutput
-      ? error
-      : new Error(driver.withOutput(messageOf(error)));
+    const message = isRefusal ? undefined : (explained ?? driver.withOutput?.(messageOf(error)));
+    throw message === undefined ? error : new Error(message);
   }
 }

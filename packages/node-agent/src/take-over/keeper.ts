@@ -16,8 +16,8 @@ export const KEEPER_VARIABLES = {
   limitMs: 'WDGRID_KEEPER_LIMIT_MS',
   key: 'WDGRID_KEEPER_KEY',
 } as const;
-/** For the quit of a relay's session. */
-const PASSED_ON = /^(?:PATH|NODE_EXTRA_CA_CERTS|\w+_PROXY)$/i;
+/** For the quit of a relay's session, and for the container engine. */
+const PASSED_ON = /^(?:PATH|NODE_EXTRA_CA_CERTS|\w+_PROXY|DOCKER_(?:HOST|CERT_PATH|TLS_VERIFY))$/i;
 const STOP_LIMIT_MS = 2_000;
 
 /**

@@ -7,10 +7,11 @@ import {
   SessionResources,
   sessionsDirIn,
 } from '../processes/session-resources.js';
+import { readContainerRecord, removeContainers } from './container-record.js';
 import { KEEPER_VARIABLES, markOf } from './keeper.js';
 import { readLeases, removeLeases } from './lease-file.js';
 import { readOwner } from './owner.js';
-import { ownsResources, removeRemains } from './remains.js';
+import { ownsResources, REMAINS, removeRemains } from './remains.js';
 
 const POLL_MS = 100;
 
@@ -21,12 +22,17 @@ export async function runKeeper(): Promise<void> {
   // All is read first, so that it can be removed even if the data folder goes meanwhile.
   const recorded = await recordedResources(sessionsDirIn(dir), console);
   const leases = [...readLeases(dir, key).values()];
+  const containers = readContainerRecord(dir);
   const owner = () => readOwner(dir)?.keeper?.pid;
   const isRelieved = () => (owner() ?? shell) !== shell;
   if (isRelieved()) return;
 
   for (const resources of recorded)
     if (!leases.some((saved) => ownsResources(saved, resources))) await resources.remove();
+  await removeContainers(
+    containers,
+    leases.map((saved) => REMAINS.in(saved)?.container?.name),
+  );
   const waitedMs = Math.max(0, Date.now() - (readOwner(dir)?.waitingSince ?? Date.now()));
   // A process's clock starts with it.
   while (
@@ -39,6 +45,7 @@ export async function runKeeper(): Promise<void> {
   }
   if (isRelieved()) return;
   await Promise.all(leases.map((saved) => removeRemains(saved, recorded)));
+  await removeContainers(containers);
   if (owner() === shell) removeLeases(dir);
   if (owner() !== undefined) return;
   for (const marked of (await findSessionDirs(markOf(key))).filter(isSessionDir))

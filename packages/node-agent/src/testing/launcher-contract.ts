@@ -8,11 +8,15 @@ import { MINIMAL_PROGRAMS, observeDriver } from './observed-driver.js';
 const listWindows = (session) =>
   session.execute(new HttpRequest('GET', `/session/${session.id}/window/handles`));
 
-/** `name` is a key of `LAUNCHER_SUBJECTS`, and `programs` are the shell commands of a driver and its browser. */
-export function describeLauncherContract(name, programs = MINIMAL_PROGRAMS) {
+/** `name` is a key of `LAUNCHER_SUBJECTS`, unless the subject is given, and `programs` are the shell commands of a driver and its browser. */
+export function describeLauncherContract(
+  name,
+  programs = MINIMAL_PROGRAMS,
+  subjectOf = LAUNCHER_SUBJECTS[name],
+) {
   async function setUp() {
     const observed = observeDriver(programs);
-    const subject = await LAUNCHER_SUBJECTS[name](observed);
+    const subject = await subjectOf(observed);
     const cancel = new AbortController();
     const start = (extra = {}) =>
       startSession(subject.launcher, {

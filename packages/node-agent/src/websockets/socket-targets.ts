@@ -6,7 +6,9 @@ import {
   socketPath,
   socketUrl,
 } from '@wdgrid/webdriver';
+import { ADDRESS_CAPABILITIES, RAW_VNC } from '../endpoint/address-capabilities.js';
 import { discoverCdp } from '../endpoint/discover-cdp.js';
+import { bridgeVnc } from './vnc-bridge.js';
 
 export interface SocketOptions {
   readonly enableBidi: boolean;
@@ -18,18 +20,6 @@ export interface SocketOptions {
 /** Where each of a session's WebSockets leads. */
 export type SocketTargets = { readonly [Kind in SocketKind]?: () => Promise<string> };
 
-/** Drivers echo capabilities that they do not know, so a client that sent these could aim the node at any address. */
-export const ADDRESS_CAPABILITIES = [
-  'se:cdp',
-  'se:cdpVersion',
-  'se:forwardCdp',
-  'se:gridWebSocketUrl',
-  'se:vnc',
-  'se:vncLocalAddress',
-  'se:vncEnabled',
-  'se:noVncPort',
-];
-
 export function socketTargets(
   granted: Capabilities,
   driver: URL | undefined,
@@ -39,11 +29,15 @@ export function socketTargets(
     typeof url === 'string' && /^wss?:\/\//.test(url) ? async () => url : undefined;
   const debuggerAddress = debuggerAddressIn(granted);
   const discovered = debuggerAddress && isLoopback(driver) ? () => discoverCdp(debuggerAddress) : undefined;
+  const rawVnc = granted[RAW_VNC];
   const noVnc = granted['se:vncEnabled'] ? `ws://127.0.0.1:${granted['se:noVncPort'] ?? 7900}` : undefined;
   return {
     bidi: options.enableBidi ? fixed(granted.webSocketUrl) : undefined,
     cdp: options.enableCdp ? (fixed(granted['se:forwardCdp'] ?? granted['se:cdp']) ?? discovered) : undefined,
-    vnc: fixed(granted['se:vnc'] ?? granted['se:vncLocalAddress'] ?? noVnc),
+    vnc:
+      typeof rawVnc === 'string'
+        ? () => bridgeVnc(rawVnc)
+        : fixed(granted['se:vnc'] ?? granted['se:vncLocalAddress'] ?? noVnc),
   };
 }
 

@@ -1,11 +1,12 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Config } from '@wdgrid/config';
+import { type Config, hasContainers } from '@wdgrid/config';
 import { type FoundDrivers, findDrivers, type SlotPool } from '@wdgrid/node-agent';
 import type { Plugin } from '../plugins/types.js';
 import { Resources } from '../service.js';
 import { driverSearchOf, openPools } from '../wiring/open-node.js';
+import { checkContainers } from './checks/containers.js';
 import { checkPrograms } from './checks/programs.js';
 import { checkRelay } from './checks/relay.js';
 import { checkSession, SESSION_LIMIT_MS } from './checks/session.js';
@@ -28,6 +29,17 @@ export async function examineNode(
   for (const { name, cause, isWanted } of found.missing)
     findings.about(name)[isWanted ? 'fault' : 'warning'](`Not offered. ${cause}`);
 
+  const containers = hasContainers(config)
+    ? await findings.check('Containers', (report) => checkContainers(config, report))
+    : undefined;
+  // It has been said why the node has nothing to try.
+  if (
+    hasContainers(config) &&
+    !containers?.images.length &&
+    found.installed.length + config.relayConfigs.length === 0
+  )
+    return;
+
   const resources = new Resources();
   const interrupted = new AbortController();
   const interrupt = (signal: string) => interrupted.abort(new Error(`The checks were stopped by ${signal}`));
@@ -43,7 +55,7 @@ export async function examineNode(
         relayStatusEndpoint: config.relayStatusEndpoint ?? '/status',
       };
       // What is missing has been said.
-      const drivers = { ...found, missing: [] };
+      const drivers = { ...found, missing: [], containers };
       const opened = await openPools(
         { config: trial, plugins, logger: loggerFor(report) },
         drivers,
@@ -60,7 +72,7 @@ export async function examineNode(
   }
 }
 
-/** The pools are those of the drivers, in their order, then the relay's, then the plugins'. */
+/** The pools are those of the drivers, in their order, then the relay's, the images' and the plugins'. */
 async function examinePools(
   config: Config,
   { installed }: FoundDrivers,

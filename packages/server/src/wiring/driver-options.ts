@@ -11,6 +11,11 @@ export function driverOptionsOf(
   if (driverImplementations.length > 0 && !detectDrivers)
     throw new UsageError('driver-implementation needs detect-drivers');
   const single = stereotype ? [{ displayName: displayNameOf(stereotype), stereotype }] : [];
+  // Selenoid runs nothing outside of a container, and its users rely on that.
+  const isLikeSelenoid =
+    config.browsersFile !== undefined &&
+    !config.origins['node.detect-drivers'] &&
+    driverImplementations.length === 0;
   const perBrowser = mergeByBrowser(config.perBrowser);
   const programs = (key: 'binary' | 'webdriverExecutable') =>
     Object.fromEntries(
@@ -31,7 +36,7 @@ export function driverOptionsOf(
     leanLaunch: config.leanLaunch,
     preferHeadlessShell: config.preferHeadlessShell,
     reuseBrowser: config.reuseBrowser,
-    detectDrivers: detectDrivers && !stereotype,
+    detectDrivers: detectDrivers && !stereotype && !isLikeSelenoid,
     driverConfigurations: [...single, ...config.driverConfigurations],
     stereotypeExtra: stereotypeExtraOf(config),
     relay: relayOf(config),

@@ -2,14 +2,16 @@ import { readFile } from 'node:fs/promises';
 import { arch, availableParallelism, release, type } from 'node:os';
 import { join } from 'node:path';
 import type { Config } from '@wdgrid/config';
-import { dataDirOf } from '@wdgrid/config';
+import { dataDirOf, hasContainers } from '@wdgrid/config';
 import {
   Custody,
   createSlotPools,
+  type DriverOptions,
   EvidenceOutbox,
   type FoundDrivers,
   findDrivers,
   LocalNode,
+  recordContainers,
   sessionsDirIn,
   watchHealth,
   withGridFeatures,
@@ -21,6 +23,7 @@ import { KEEPER_FILE, PAGE_SCRIPT_FILE, VERSION } from '../installation.js';
 import { blaming } from '../plugins/plugin-calls.js';
 import { pluginPools } from '../plugins/plugin-pools.js';
 import type { Resources, Setup } from '../service.js';
+import { connectContainers, engineAddressOf } from './connect-containers.js';
 import { driverOptionsOf } from './driver-options.js';
 import { claimNodeFolder } from './node-folder.js';
 import { secretsOf } from './secrets.js';
@@ -41,7 +44,11 @@ export async function openNode(setup: Setup, uri: string, resources: Resources):
   const limitMs = Math.round(config.takeOverTimeout * 1000);
   const custody = await Custody.take({ dir, uri, script: KEEPER_FILE, limitMs, logger });
   resources.add(() => custody.close());
-  const found = await findDrivers({ ...search, driverEnv: custody.driverEnv });
+  const drivers = await findDrivers({ ...search, driverEnv: custody.driverEnv });
+  const containers = hasContainers(config)
+    ? await openContainers({ ...setup, logger }, dir, nodeId, resources)
+    : undefined;
+  const found = { ...drivers, missing: [...drivers.missing, ...(containers?.missing ?? [])], containers };
   const folders = { sessionsDir: sessionsDirIn(dir), cachesDir: join(dir, 'caches') };
   const { pools, maxSessions } = await openPools({ ...setup, logger }, found, folders, resources);
   for (const { stereotype, count } of pools) {
@@ -81,14 +88,31 @@ export async function openNode(setup: Setup, uri: string, resources: Resources):
   return { node, custody };
 }
 
+/** Resolves when the engine has each image, or it is known why not. */
+async function openContainers({ config, logger }: Setup, dir: string, nodeId: string, resources: Resources) {
+  const host = await connectContainers(
+    config,
+    recordContainers(dir, nodeId, engineAddressOf(config)),
+    logger,
+  );
+  resources.add(() => host.containers.close());
+  logger.info(`Sessions run in containers of ${host.description}`);
+  const causes = await host.pullMissing();
+  return {
+    host,
+    images: host.options.images.filter(({ image }) => !causes.has(image)),
+    missing: Array.from(causes, ([name, cause]) => ({ name, cause, isWanted: true })),
+  };
+}
+
 export function driverSearchOf(config: Config): Parameters<typeof findDrivers>[0] {
   return { ...driverOptionsOf(config), secrets: secretsOf(config) };
 }
 
-/** The slots of the drivers that were found, of the relay and of plugins. Nothing is launched yet. */
+/** The slots of the drivers and images that were found, of the relay and of plugins. Nothing is launched yet. */
 export async function openPools(
   { config, plugins, logger }: Setup,
-  found: FoundDrivers,
+  found: FoundDrivers & Pick<DriverOptions, 'containers'>,
   { sessionsDir, cachesDir }: { readonly sessionsDir: string; readonly cachesDir?: string },
   resources: Resources,
 ) {
@@ -99,6 +123,7 @@ export async function openPools(
   const { overrideMaxSessions } = config;
   const options = {
     otherPools: ofPlugins.flat(),
+    containers: found.containers,
     maxSessions,
     overrideMaxSessions,
     sessionsDir,
@@ -127,10 +152,11 @@ export function identityOf(nodeId: string, incarnation: number, uri: string) {
   };
 }
 
-export function timeLimitsOf({ sessionTimeout, commandTimeout, maxDuration }: Config) {
+export function timeLimitsOf({ sessionTimeout, maxSessionTimeout, commandTimeout, maxDuration }: Config) {
   return {
     commandTimeoutMs: Math.round(commandTimeout * 1000),
     sessionTimeoutMs: Math.round(sessionTimeout * 1000),
+    maxSessionTimeoutMs: Math.round(maxSessionTimeout * 1000),
     maxDurationMs: Math.round(maxDuration * 1000),
   };
 }

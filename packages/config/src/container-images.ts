@@ -1,0 +1,142 @@
+import { readFile } from 'node:fs/promises';
+import { type Capabilities, DEFAULT_VERSION, isJsonObject, messageOf, quoted } from '@wdgrid/webdriver';
+import type { Config } from './settings/settings.js';
+import { UsageError } from './usage-error.js';
+import { cpus, imageName, variables } from './values/container-values.js';
+import { size } from './values/quantities.js';
+import { jsonIn, readerOf, type Table } from './values/tables.js';
+import { inPart, integer, mismatch, text, ValueError } from './values/value-types.js';
+
+const KEYS = 'image port path tmpfs env volumes hosts mem cpu shmSize labels sysctl'.split(' ');
+const SHARED_MEMORY = { selenium: 2 ** 31, selenoid: 2 ** 28 };
+const MAX_IMAGES = 500;
+
+/** One kind of container, and the slots that run it. */
+export interface ContainerImage {
+  readonly image: string;
+  readonly stereotype: Capabilities;
+  /** Whose variables and ports it has. */
+  readonly maker: 'selenium' | 'selenoid';
+  /** Of its WebDriver server. */
+  readonly port: number;
+  readonly path: string;
+  readonly stopGraceSeconds: number;
+  readonly sharedMemory: number;
+  readonly memory?: number | undefined;
+  readonly cpus?: number | undefined;
+  readonly env?: readonly string[] | undefined;
+  readonly volumes?: readonly string[] | undefined;
+  readonly hosts?: readonly string[] | undefined;
+  readonly tmpfs?: Readonly<Record<string, string>> | undefined;
+  readonly labels?: Readonly<Record<string, string>> | undefined;
+  readonly sysctls?: Readonly<Record<string, string>> | undefined;
+}
+
+/** Those of `[docker]`, and those of Selenoid's `browsers.json`. Throws `UsageError`. */
+export async function readContainerImages(
+  config: Config,
+  warn: (message: string) => void,
+): Promise<ContainerImage[]> {
+  const { dockerConfigs, dockerStopGrace: stopGraceSeconds, browsersFile: file } = config;
+  const ofGrid = dockerConfigs.map(
+    (pair): ContainerImage => ({
+      ...pair,
+      maker: 'selenium',
+      port: 4444,
+      path: '/wd/hub',
+      stopGraceSeconds,
+      sharedMemory: SHARED_MEMORY.selenium,
+    }),
+  );
+  if (file === undefined) return ofGrid;
+  try {
+    const ofSelenoid = browsersIn(jsonIn(await readFile(file, 'utf8')), (message) =>
+      warn(`${file}: ${message}`),
+    );
+    if (ofSelenoid.length === 0) throw new ValueError('it lists no browser');
+    if (ofSelenoid.length > MAX_IMAGES)
+      throw new ValueError(`it lists more versions than the limit of ${MAX_IMAGES}`);
+    return [...ofGrid, ...ofSelenoid];
+  } catch (error) {
+    throw new UsageError(`${file}: ${messageOf(error)}`);
+  }
+}
+
+function browsersIn(json: unknown, warn: (message: string) => void): ContainerImage[] {
+  return Object.entries(table(json)).flatMap(([browserName, entry]) =>
+    inPart(browserName, () => {
+      const read = readerOf(table(entry), ['default', 'versions'], (key) =>
+        warn(`${quoted(key)} of ${browserName} is ignored`),
+      );
+      const [versions = {}, wanted] = [read('versions', { parse: table }), read('default', text('version'))];
+      // As in Selenoid, the default may be the start of a version.
+      const all = Object.keys(versions);
+      const byDefault =
+        all.find((version) => version === wanted) ??
+        all.find((version) => wanted && version.startsWith(wanted));
+      if (wanted && !byDefault)
+        warn(
+          `the default of ${browserName}, ${quoted(wanted)}, is none of its versions. The newest takes its place`,
+        );
+      return all.map((browserVersion) => {
+        const stereotype = {
+          browserName,
+          browserVersion,
+          ...(browserVersion === byDefault && { [DEFAULT_VERSION]: true }),
+        };
+        const onUnknownKey = (key: string) =>
+          warn(`${quoted(key)} of ${browserName} ${browserVersion} is ignored`);
+        return inPart(browserVersion, () =>
+          imageIn(table(versions[browserVersion]), stereotype, onUnknownKey),
+        );
+      });
+    }),
+  );
+}
+
+function imageIn(
+  entry: Table,
+  stereotype: Capabilities,
+  onUnknownKey: (key: string) => void,
+): ContainerImage {
+  if (Array.isArray(entry.image))
+    throw new ValueError(
+      'its image is a command. To run a driver without a container, use driver-configuration',
+    );
+  const read = readerOf(entry, KEYS, onUnknownKey);
+  const image = read('image', imageName);
+  if (image === undefined) throw new ValueError('image is missing');
+  const maker = /(?:^|\/)seleni(?:um|arm)\/standalone-/.test(image) ? 'selenium' : 'selenoid';
+  return {
+    image,
+    stereotype,
+    maker,
+    port: read('port', integer(1, 65_535)) ?? 4444,
+    path: (read('path', text('path')) ?? '').replace(/^\/*/, '/'),
+    stopGraceSeconds: 0,
+    sharedMemory: read('shmSize', integer(0, Number.MAX_SAFE_INTEGER)) || SHARED_MEMORY[maker],
+    // A bare number is bytes here.
+    memory: read('mem', {
+      parse: (raw) => size.parse(/^\d+$/.test(String(raw)) ? `${Math.round(Number(raw) / 1024)}k` : raw),
+    }),
+    cpus: read('cpu', cpus),
+    env: read('env', variables),
+    volumes: read('volumes', texts),
+    hosts: read('hosts', texts),
+    tmpfs: read('tmpfs', textsByName),
+    labels: read('labels', textsByName),
+    sysctls: read('sysctl', textsByName),
+  };
+}
+
+function table(raw: unknown): Table {
+  if (isJsonObject(raw)) return raw;
+  throw mismatch('a JSON object', raw);
+}
+
+const texts = { parse: (raw: unknown) => [raw].flat().map((each) => text('').parse(each)) };
+
+const textsByName = {
+  parse: (raw: unknown) =>
+    Object.fromEntries(Object.entries(table(raw)).map(([name, value]) => [name, String(value)])),
+};

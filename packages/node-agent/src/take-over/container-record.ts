@@ -1,0 +1,53 @@
+// `containers.json` tells a keeper which engine has the node's containers, so that it finds those that no lease names.
+import { createHash } from 'node:crypto';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { objectIn } from '@wdgrid/webdriver';
+import { ContainerEngine } from '../containers/engine.js';
+import type { EngineAddress } from '../containers/engine-address.js';
+import { OWNER_LABEL } from '../containers/owned-containers.js';
+
+const FILE = 'containers.json';
+
+export interface ContainerRecord {
+  readonly address: EngineAddress;
+  readonly owner: string;
+}
+
+/** A copy of the folder has the node's id too, and must leave the original's containers alone. */
+function ownerOf(dir: string, nodeId: unknown): string {
+  return createHash('sha256')
+    .update(`${nodeId} ${statSync(dir, { bigint: true }).ino}`)
+    .digest('hex')
+    .slice(0, 32);
+}
+
+/** Returns the value of the label that the node's containers are to have. */
+export function recordContainers(dir: string, nodeId: string, address: EngineAddress): string {
+  writeFileSync(join(dir, FILE), `${JSON.stringify({ nodeId, address })}\n`, { mode: 0o600 });
+  return ownerOf(dir, nodeId);
+}
+
+export function readContainerRecord(dir: string): ContainerRecord | undefined {
+  try {
+    const { nodeId, address } = objectIn(readFileSync(join(dir, FILE)));
+    return { address: address as EngineAddress, owner: ownerOf(dir, nodeId) };
+  } catch {
+    return undefined;
+  }
+}
+
+/** Never rejects: what it cannot remove, the node's next start does. */
+export async function removeContainers(
+  record: ContainerRecord | undefined,
+  spared: readonly (string | undefined)[] = [],
+): Promise<void> {
+  if (!record) return;
+  try {
+    const engine = await ContainerEngine.at(record.address);
+    const listed = await engine.list(`${OWNER_LABEL}=${record.owner}`);
+    await Promise.allSettled(listed.map(({ name }) => spared.includes(name) || engine.remove(name)));
+  } catch {
+    // The engine is down.
+  }
+}
