@@ -43,8 +43,10 @@ poolDefaults:
   # With keda.enabled, in place of replicas.
   minReplicas: 0
   maxReplicas: 20
+  # With keda.enabled: each agent is a Job that runs one session and exits.
+  podPerSession: false
 
-# One Deployment of agents for each entry.
+# One Deployment or ScaledJob of agents for each entry.
 pools:
   chromium:
     image: wdgrid-agent-chromium:0.1.0
