@@ -126,8 +126,8 @@ test('the example of a label keeps a node and its requests to each other', async
   const statusOf = async (labels) =>
     (await client.requestSession({ browserName: 'chrome', ...labels })).status;
   expect(await statusOf({})).toBe(500);
-  expect(await statusOf({ 'team:gpu': true, 'team:other': true })).toBe(500);
-  expect(await statusOf({ 'team:gpu': true })).toBe(200);
+  expect(await statusOf({ 'acme:gpu': true, 'acme:other': true })).toBe(500);
+  expect(await statusOf({ 'acme:gpu': true })).toBe(200);
 });
 
 test('each example of a node starts, and serves what it offers', async () => {

@@ -1,5 +1,12 @@
 import { readFile } from 'node:fs/promises';
-import { type Capabilities, DEFAULT_VERSION, isJsonObject, messageOf, quoted } from '@wdgrid/webdriver';
+import {
+  type Capabilities,
+  type ContainerImage,
+  DEFAULT_VERSION,
+  isJsonObject,
+  messageOf,
+  quoted,
+} from '@wdgrid/webdriver';
 import type { Config } from './settings/settings.js';
 import { UsageError } from './usage-error.js';
 import { cpus, imageName, variables } from './values/container-values.js';
@@ -10,27 +17,6 @@ import { inPart, integer, mismatch, text, ValueError } from './values/value-type
 const KEYS = 'image port path tmpfs env volumes hosts mem cpu shmSize labels sysctl'.split(' ');
 const SHARED_MEMORY = { selenium: 2 ** 31, selenoid: 2 ** 28 };
 const MAX_IMAGES = 500;
-
-/** One kind of container, and the slots that run it. */
-export interface ContainerImage {
-  readonly image: string;
-  readonly stereotype: Capabilities;
-  /** Whose variables and ports it has. */
-  readonly maker: 'selenium' | 'selenoid';
-  /** Of its WebDriver server. */
-  readonly port: number;
-  readonly path: string;
-  readonly stopGraceSeconds: number;
-  readonly sharedMemory: number;
-  readonly memory?: number | undefined;
-  readonly cpus?: number | undefined;
-  readonly env?: readonly string[] | undefined;
-  readonly volumes?: readonly string[] | undefined;
-  readonly hosts?: readonly string[] | undefined;
-  readonly tmpfs?: Readonly<Record<string, string>> | undefined;
-  readonly labels?: Readonly<Record<string, string>> | undefined;
-  readonly sysctls?: Readonly<Record<string, string>> | undefined;
-}
 
 /** Those of `[docker]`, and those of Selenoid's `browsers.json`. Throws `UsageError`. */
 export async function readContainerImages(

@@ -8,6 +8,7 @@ export { type ConfigInput, loadConfig } from './load-config.js';
 export { type KeyPair, readKeyPair, readPem } from './pem-files.js';
 export { readTeams } from './read-teams.js';
 export { expandWord, withJavaOptionsAsFlags } from './selenium/arguments.js';
+export type { ServerRole } from './settings/setting.js';
 export { type Role, SERVERS } from './settings/setting.js';
 export type { Config } from './settings/settings.js';
 export { hasContainers } from './settings/settings.js';

@@ -28,7 +28,7 @@ export interface GatewayOptions {
   readonly distributor: Distributor<never>;
   /** Absent unless a plugin wraps the map, which is then asked before each command. */
   readonly wrapSessionMap: ((map: SessionMap) => SessionMap) | undefined;
-  /** Absent when tracing is off. */
+  /** Absent when traces are off. */
   readonly traces: TraceWriter | undefined;
   readonly history: History;
   readonly historyWorker: HistoryWorker;
@@ -47,7 +47,7 @@ export interface Gateway extends GatewayOptions {
   readonly sessions: Sessions;
   readonly sessionMap: SessionMap;
   readonly commands: Commands;
-  /** Absent when tracing is off. */
+  /** Absent when traces are off. */
   readonly evidence: EvidenceReceiver | undefined;
   readonly polledNodes: PolledNodes;
   readonly reader: HistoryReader;

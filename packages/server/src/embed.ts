@@ -1,12 +1,13 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { ServerRole } from '@wdgrid/config';
 import { loadConfig } from '@wdgrid/config';
 import type { Logger } from 'pino';
 import { createLogger } from './logger.js';
 import { loadPlugins } from './plugins/load-plugins.js';
 import type { PluginDefinition } from './plugins/types.js';
-import { RUNNERS, type ServerRole } from './roles/runners.js';
+import { RUNNERS } from './roles/runners.js';
 
 const LINK_WAIT_MS = 10_000;
 

@@ -1,4 +1,4 @@
-export type { Finding, ServerRole } from './doctor/check.js';
+export type { Finding } from './doctor/check.js';
 export { CONSOLE_DIR, readBuildId, VERSION } from './installation.js';
 export { createLogger } from './logger.js';
 export { GridApi } from './operator-client/grid-api.js';

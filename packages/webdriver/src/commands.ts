@@ -1,3 +1,6 @@
+/** Under which a reply or an argument names an element. */
+export const ELEMENT_KEY = 'element-6066-11e4-a52e-4f735466cecf';
+
 /** By method and path after `/session/{id}`, with `*` for an id or a name. */
 const NAMES = new Map(
   Object.entries({

@@ -34,7 +34,8 @@ export {
   isSearch,
   scriptTarget,
 } from './command-kinds.js';
-export { commandName, commandPath, commandRoute, isQuit } from './commands.js';
+export { commandName, commandPath, commandRoute, ELEMENT_KEY, isQuit } from './commands.js';
+export type { ContainerImage } from './container-image.js';
 export { describeBrowser, explainNoMatch } from './describe-browsers.js';
 export {
   checkCommandPath,

@@ -7,7 +7,7 @@ export const LABELLED_ONLY = 'wdgrid:labelledOnly';
 /** These configure a driver or the grid, and say nothing about which slot is wanted. */
 export const NOT_COMPARED = /^(?:goog|moz|ms|safari|se|wdgrid):|options/i;
 
-/** The keys of a team's own by which a slot can be asked for, such as `team:gpu` or `appium:udid`. */
+/** The operator's own keys by which a slot can be asked for, such as `acme:gpu` or `appium:udid`. */
 export function labelsOf(capabilities: Capabilities): string[] {
   return Object.entries(flattenAppiumOptions(capabilities))
     .filter(([key, value]) => key.includes(':') && !NOT_COMPARED.test(key) && (value ?? null) !== null)

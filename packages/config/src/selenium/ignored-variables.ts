@@ -21,9 +21,12 @@ export const IGNORED_VARIABLES: readonly (readonly [names: string, why: string])
   ],
   [
     'SE_SCREEN_*',
-    "wdgrid starts no display. For a window's size, set SE_BROWSER_ARGS_SIZE=--window-size=1920,1080",
+    "only a session's container has a display. For a window's size, set SE_BROWSER_ARGS_SIZE=--window-size=1920,1080",
   ],
-  ['SE_VNC_* SE_START_*', 'wdgrid starts no VNC server. A node can offer one that you run: see vnc-env-var'],
+  [
+    'SE_VNC_* SE_START_*',
+    "only a session's container has a VNC server. A node can offer one that you run: see vnc-env-var",
+  ],
   ['SE_SUPERVISORD_*', 'wdgrid runs without supervisord'],
   [
     'SE_BROWSER_LEFTOVERS_* SE_ENABLE_BROWSER_LEFTOVERS_CLEANUP',

@@ -39,6 +39,6 @@ export const REQUESTS = {
     roles: WITH_NODE,
     type: boolean,
     default: false,
-    help: "Take only requests that name a label of the slot's stereotype, such as team:gpu",
+    help: "Take only requests that name a label of the slot's stereotype, such as acme:gpu",
   },
 } as const satisfies Record<string, Setting>;

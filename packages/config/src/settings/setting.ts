@@ -23,6 +23,7 @@ export interface Setting<T = unknown> {
 }
 
 export const SERVERS = ['standalone', 'gateway', 'agent'] as const;
+export type ServerRole = (typeof SERVERS)[number];
 export const WITH_GATEWAY = ['standalone', 'gateway'] as const;
 export const WITH_NODE = ['standalone', 'agent'] as const;
 export const CLIENTS = ['client', 'replay'] as const;

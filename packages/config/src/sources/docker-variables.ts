@@ -5,9 +5,7 @@ import { type Role, WITH_NODE } from '../settings/setting.js';
 import { UsageError } from '../usage-error.js';
 import { capabilities } from '../values/slot-values.js';
 import { boolean, inPart, ValueError, type ValueType } from '../values/value-types.js';
-import type { Given } from './source.js';
-
-type Value = Given & { readonly path: string };
+import type { GivenAt } from './source.js';
 
 const SECRETS_DIR = '/opt/selenium/secrets';
 const BROWSER_SUFFIXES = ['CHROME', 'CHROMIUM', 'FIREFOX', 'EDGE'];
@@ -43,7 +41,7 @@ class Variables {
   }
 
   /** The variable as a setting's value, if it is set. */
-  as(path: string, name: string, convert: (value: string) => unknown = (value) => value): Value[] {
+  as(path: string, name: string, convert: (value: string) => unknown = (value) => value): GivenAt[] {
     const value = this.get(name);
     return value === undefined ? [] : [{ path, origin: name, raw: convert(value) }];
   }
@@ -52,7 +50,7 @@ class Variables {
 export function translateDockerVariables(
   env: NodeJS.ProcessEnv,
   role: Role,
-): { values: Value[]; used: ReadonlySet<string> } {
+): { values: GivenAt[]; used: ReadonlySet<string> } {
   const variables = new Variables(env);
   const hasNode = WITH_NODE.some((each) => each === role);
   const values = [
@@ -65,11 +63,11 @@ export function translateDockerVariables(
   return { values, used: variables.used };
 }
 
-function tls(variables: Variables, role: Role): Value[] {
+function tls(variables: Variables, role: Role): GivenAt[] {
   const isOn = variables.parsed('SE_ENABLE_TLS', boolean);
   if (variables.env.SE_SERVER_PROTOCOL === (isOn ? 'https' : 'http')) variables.get('SE_SERVER_PROTOCOL');
   if (!isOn) return [];
-  const file = (path: string, name: string, fallback: string): Value => ({
+  const file = (path: string, name: string, fallback: string): GivenAt => ({
     path,
     origin: variables.env[name] ? name : 'SE_ENABLE_TLS',
     raw: variables.get(name) ?? `${SECRETS_DIR}/${fallback}`,
@@ -78,7 +76,7 @@ function tls(variables: Variables, role: Role): Value[] {
   return [file('server.https-certificate', 'SE_HTTPS_CERTIFICATE', 'tls.crt'), ...key];
 }
 
-function relay(variables: Variables): Value[] {
+function relay(variables: Variables): GivenAt[] {
   const origin = 'SE_NODE_RELAY_URL';
   // The script fills in variables here, so that a URL can take its credentials from a secret.
   const url = variables.as('relay.url', origin, (value) =>
@@ -118,7 +116,7 @@ function relayStereotype(variables: Variables): Record<string, unknown> {
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
-function browsers(variables: Variables): Value[] {
+function browsers(variables: Variables): GivenAt[] {
   const { env } = variables;
   const of = (browser: string, key: string, name: string, convert = (value: string): unknown => value) =>
     variables.as('node.per-browser', name, (value) => ({ [browser]: { [key]: convert(value) } }));

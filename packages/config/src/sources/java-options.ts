@@ -2,9 +2,7 @@ import { redactText } from '@wdgrid/webdriver';
 import type { Diagnostics } from '../diagnostics.js';
 import { splitWords } from '../values/split-words.js';
 import { otelVariableIn } from './otel-variables.js';
-import type { Given } from './source.js';
-
-type Value = Given & { readonly path: string };
+import type { Given, GivenAt } from './source.js';
 
 const PROGRAMS = new Map([
   ['webdriver.chrome.driver', ['chrome', 'webdriver-executable']],
@@ -22,7 +20,7 @@ export const javaOptionsIn = (raw: unknown) =>
  * The settings among a JVM's options: the properties that name a driver, and Selenium Grid's `selenium.SECTION.KEY`,
  * which on a node is `node.SECTION.KEY`. The rest gets one warning.
  */
-export function readJavaOptions({ raw, origin }: Given, diagnostics: Diagnostics): Value[] {
+export function readJavaOptions({ raw, origin }: Given, diagnostics: Diagnostics): GivenAt[] {
   const options = javaOptionsIn(raw);
   const values = options.map((option) => settingIn(option));
   // A property's value may be a password.
@@ -35,7 +33,7 @@ export function readJavaOptions({ raw, origin }: Given, diagnostics: Diagnostics
   return values.flatMap((value) => value ?? []);
 }
 
-function settingIn(option: string): Value | undefined {
+function settingIn(option: string): GivenAt | undefined {
   const [, name = '', raw] = /^-D([^=]+)=(.*)$/s.exec(option) ?? [];
   const origin = `-D${name}`;
   const [browser, key] = PROGRAMS.get(name) ?? [];

@@ -41,3 +41,6 @@ export function environmentSource(env: NodeJS.ProcessEnv, role: Role): Source {
 export function listSource(values: readonly (Given & { readonly path: string })[]): Source {
   return ({ path }) => values.filter((value) => value.path === path);
 }
+
+/** A value, with the path of the setting that it is for. */
+export type GivenAt = Given & { readonly path: string };

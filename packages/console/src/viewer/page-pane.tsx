@@ -1,13 +1,11 @@
-import type { Story } from '@wdgrid/gateway/api';
 import { useMemo, useState } from 'preact/hooks';
 import { duration, offset } from '../format.js';
 import { ComparisonPanel } from './comparison-panel.js';
 import type { Cursor } from './cursor.js';
 import { LongList } from './long-list.js';
+import type { PageEvent } from './recording.js';
 import { indexAt, type Recording } from './recording.js';
 import { Tabs } from './tabs.js';
-
-type PageEvent = Story['pageEvents'][number];
 
 const NETWORK = { At: 'at', Status: 'status', Request: '', Type: 'type', Took: 'took' };
 const CONSOLE = { At: 'at', Message: '' };

@@ -5,7 +5,7 @@ const SETTLE_MS = 250;
 const CHANGES_PAGE =
   /^(?:Element (?:Click|Clear|Send Keys)|Perform Actions|Navigate To|Back|Forward|Refresh|Switch To Window)$/;
 
-type PageEvent = Story['pageEvents'][number];
+export type PageEvent = Story['pageEvents'][number];
 
 export interface Timed {
   readonly time: number;

@@ -27,7 +27,7 @@ const INTRODUCTION_LIMIT_MS = 30_000;
 export interface AgentLinkOptions {
   readonly grid: Grid;
   readonly nodeTimeoutMs: number;
-  /** Absent when tracing is off. */
+  /** Absent when traces are off. */
   readonly evidence: EvidenceReceiver | undefined;
   readonly logger: Logger;
 }

@@ -27,7 +27,7 @@ export interface CommandsOptions {
   readonly metrics: Metrics;
   /** The session map, if a plugin has wrapped it. Otherwise it has nothing to add to the state. */
   readonly wrappedMap: SessionMap | undefined;
-  /** Absent when tracing is off. */
+  /** Absent when traces are off. */
   readonly traces: TraceWriter | undefined;
   readonly tracing: Tracing | undefined;
 }

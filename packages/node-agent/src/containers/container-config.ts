@@ -1,28 +1,7 @@
-import type { Capabilities } from '@wdgrid/webdriver';
+import type { ContainerImage } from '@wdgrid/webdriver';
 import type { AgentContainer } from './agent-container.js';
 import type { ContainerConfig, ContainerDetails } from './engine.js';
 import { AGENT_LABEL, OWNER_LABEL } from './owned-containers.js';
-
-/** One kind of container, as its operator has listed it. */
-export interface ContainerImage {
-  readonly image: string;
-  readonly stereotype: Capabilities;
-  /** Whose variables and ports it has. */
-  readonly maker: 'selenium' | 'selenoid';
-  /** Of its WebDriver server. */
-  readonly port: number;
-  readonly path: string;
-  readonly stopGraceSeconds: number;
-  readonly sharedMemory: number;
-  readonly memory?: number | undefined;
-  readonly cpus?: number | undefined;
-  readonly env?: readonly string[] | undefined;
-  readonly volumes?: readonly string[] | undefined;
-  readonly hosts?: readonly string[] | undefined;
-  readonly tmpfs?: Readonly<Record<string, string>> | undefined;
-  readonly labels?: Readonly<Record<string, string>> | undefined;
-  readonly sysctls?: Readonly<Record<string, string>> | undefined;
-}
 
 /** What holds for every image. */
 export interface ContainerSettings {

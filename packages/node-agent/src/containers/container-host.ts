@@ -1,7 +1,8 @@
+import type { ContainerImage } from '@wdgrid/webdriver';
 import { messageOf, quoted } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { type AgentContainer, findAgentContainer, type InheritOptions } from './agent-container.js';
-import type { ContainerImage, ContainerSettings } from './container-config.js';
+import type { ContainerSettings } from './container-config.js';
 import { ContainerEngine } from './engine.js';
 import { type EngineAddress, isOnThisMachine, socketPathIn } from './engine-address.js';
 import { exposesSocket, sourceOf } from './engine-socket.js';

@@ -1,9 +1,8 @@
-import { objectOf, redactText, redactUrls, textOf } from '@wdgrid/webdriver';
+import { ELEMENT_KEY, objectOf, redactText, redactUrls, textOf } from '@wdgrid/webdriver';
 import { BidiObserver } from '../observers/bidi/bidi-observer.js';
 import { listOf } from '../observers/protocol-socket.js';
 import type { SocketWatcher } from '../websockets/socket-commands.js';
 import type { SessionEvidence } from './session-evidence.js';
-import { ELEMENT_KEY } from './test-progress.js';
 
 /** The W3C command that does what each does. */
 const COMMANDS = new Map([

@@ -14,6 +14,7 @@ import {
 import { BidiObserver } from '../observers/bidi/bidi-observer.js';
 import type { ClientSubscription } from '../observers/bidi/subscriptions.js';
 import type { PageObserver, Report } from '../observers/page-observer.js';
+import { DELIVERY_LIMIT_MS } from '../screen/session-screen.js';
 import { gapOf } from '../take-over/gap.js';
 import { type Resumption, type Saved, savedPart } from '../take-over/saved.js';
 import type { EvidenceOutbox } from './evidence-outbox.js';
@@ -25,8 +26,6 @@ import { TypedTexts } from './typed-texts.js';
 
 /** From the session's start, a navigation waits this long for the observer, so that its requests are seen. */
 const ATTACH_LIMIT_MS = 2_000;
-/** How long a session's end waits for a gateway to take its last evidence, so that a story told next has it. */
-const DELIVERY_LIMIT_MS = 1_000;
 const MAX_READ_BYTES = 256 * 1024;
 
 const TYPED = savedPart<readonly string[]>('typed');

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import {
   describeLocator,
+  ELEMENT_KEY,
   isInteraction,
   isNavigation,
   isSearch,
@@ -12,7 +13,6 @@ import {
 import { RepeatedReads, type Repetition } from './repeated-reads.js';
 import type { Origin, Place, Step } from './step.js';
 
-export const ELEMENT_KEY = 'element-6066-11e4-a52e-4f735466cecf';
 const ELEMENT_IN_PATH = /^\/(?:element|shadow)\/([^/]+)\//;
 const ELEMENT_IN_JSON = new RegExp(`"${ELEMENT_KEY}":\\s*"([^"]{1,200})"`);
 const MAX_ELEMENTS = 2_000;

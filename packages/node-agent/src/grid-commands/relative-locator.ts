@@ -1,5 +1,6 @@
 import { Contents, type HttpHandler, type HttpRequest, type HttpResponse, jsonResponse } from '@wdgrid/http';
 import {
+  ELEMENT_KEY,
   isJsonObject,
   MAX_JSON_VALUES,
   objectIn,
@@ -9,7 +10,6 @@ import {
 } from '@wdgrid/webdriver';
 
 const FIND = /^(?<session>\/session\/[^/]+)(?:\/element\/(?<parent>[^/]+))?\/element(?<many>s?)$/;
-const ELEMENT_KEY = 'element-6066-11e4-a52e-4f735466cecf';
 /** More than fit in the 16 MiB of a reply. */
 const MAX_ELEMENTS = 4 * MAX_JSON_VALUES;
 const KINDS = /^(?:near|above|below|left|right|straight(?:Above|Below|Left|Right))$/;

@@ -1,6 +1,4 @@
-import { isJsonObject, objectOf, textOf } from '@wdgrid/webdriver';
-
-const ELEMENT_KEY = 'element-6066-11e4-a52e-4f735466cecf';
+import { ELEMENT_KEY, isJsonObject, objectOf, textOf } from '@wdgrid/webdriver';
 
 type Body = Readonly<Record<string, unknown>>;
 

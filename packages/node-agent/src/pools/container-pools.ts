@@ -1,5 +1,5 @@
+import type { ContainerImage } from '@wdgrid/webdriver';
 import { browserOf, messageOf } from '@wdgrid/webdriver';
-import type { ContainerImage } from '../containers/container-config.js';
 import type { ContainerHost } from '../containers/container-host.js';
 import type { EndpointSession } from '../sessions/endpoint-session.js';
 import type { SlotPool } from '../sessions/session-factory.js';

@@ -1,3 +1,4 @@
+import type { ContainerImage } from '@wdgrid/webdriver';
 import {
   type Capabilities,
   clientCapabilities,
@@ -14,7 +15,6 @@ import {
   withNotes,
 } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
-import type { ContainerImage } from '../containers/container-config.js';
 import type { ContainerHost } from '../containers/container-host.js';
 import { SessionAssets } from '../containers/session-assets.js';
 import { CONTAINER_NAME, ContainerLauncher } from '../launchers/container/container-launcher.js';

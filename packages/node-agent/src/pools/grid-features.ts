@@ -65,6 +65,6 @@ export function withGridFeatures(pool: SlotPool, options: GridFeatureOptions): S
 function labelledOnly({ stereotype }: SlotPool): SlotPool['stereotype'] {
   if (labelsOf(stereotype).length > 0) return { ...stereotype, [LABELLED_ONLY]: true };
   throw new DriverSetupError(
-    `labelled-only is on, but ${describeBrowser(stereotype)} has no label, so it would take no request. Add one such as "team:gpu" to its stereotype, or to stereotype-extra`,
+    `labelled-only is on, but ${describeBrowser(stereotype)} has no label, so it would take no request. Add one such as "acme:gpu" to its stereotype, or to stereotype-extra`,
   );
 }

@@ -18,7 +18,8 @@ const [WATCH_LIMIT_MS, LINGER_MS] = [2_000, 3_000];
 const MAX_WATCHERS = 32;
 /** How long a session's end waits for its last frame, and for its only one. */
 const [LAST_FRAME_MS, ONLY_FRAME_MS] = [500, 3_000];
-const DELIVERY_LIMIT_MS = 1_000;
+/** How long a session's end waits for a gateway to take its last evidence and frames, so that a story told next has them. */
+export const DELIVERY_LIMIT_MS = 1_000;
 
 const SCREEN = savedPart<{ readonly window: string | undefined }>('screen');
 

@@ -1,6 +1,7 @@
 import {
   type Capabilities,
   isJsonObject,
+  isLoopbackUrl,
   omit,
   type SocketKind,
   socketPath,
@@ -28,7 +29,9 @@ export function socketTargets(
   const fixed = (url: unknown) =>
     typeof url === 'string' && /^wss?:\/\//.test(url) ? async () => url : undefined;
   const debuggerAddress = debuggerAddressIn(granted);
-  const discovered = debuggerAddress && isLoopback(driver) ? () => discoverCdp(debuggerAddress) : undefined;
+  // A debugger's address is on the driver's loopback, which for a distant relay is not ours.
+  const discovered =
+    debuggerAddress && driver && isLoopbackUrl(driver.href) ? () => discoverCdp(debuggerAddress) : undefined;
   const rawVnc = granted[RAW_VNC];
   const noVnc = granted['se:vncEnabled'] ? `ws://127.0.0.1:${granted['se:noVncPort'] ?? 7900}` : undefined;
   return {
@@ -63,9 +66,4 @@ function debuggerAddressIn(granted: Capabilities): string | undefined {
   return isJsonObject(options) && typeof options.debuggerAddress === 'string'
     ? options.debuggerAddress
     : undefined;
-}
-
-/** A debugger's address is on the driver's loopback, which for a distant relay is not ours. */
-function isLoopback(driver: URL | undefined): boolean {
-  return /^(?:localhost|127\.[\d.]+|\[::1\])$/.test(driver?.hostname ?? '');
 }

@@ -1,6 +1,4 @@
-import type { Config, SERVERS } from '@wdgrid/config';
-
-export type ServerRole = (typeof SERVERS)[number];
+import type { Config, ServerRole } from '@wdgrid/config';
 
 export interface Finding {
   /** A `fault` stops the start or costs a browser. A `warning` does neither. */

@@ -1,5 +1,5 @@
-import type { ConfigInput } from '@wdgrid/config';
-import type { Finding, ServerRole } from './check.js';
+import type { ConfigInput, ServerRole } from '@wdgrid/config';
+import type { Finding } from './check.js';
 import { checkAccess } from './checks/access.js';
 import { checkArtifacts } from './checks/artifacts.js';
 import { checkDataFolder } from './checks/data-folder.js';

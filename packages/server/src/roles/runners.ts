@@ -1,6 +1,5 @@
+import type { ServerRole } from '@wdgrid/config';
 import type { Service, Setup } from '../service.js';
-
-export type ServerRole = 'standalone' | 'gateway' | 'agent';
 
 /** Each is loaded when it is run, so that no role pays for the others at its start. */
 export const RUNNERS: Readonly<Record<ServerRole, () => Promise<(setup: Setup) => Promise<Service>>>> = {

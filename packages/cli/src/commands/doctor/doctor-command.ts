@@ -1,6 +1,7 @@
+import type { ServerRole } from '@wdgrid/config';
 import { loadConfig } from '@wdgrid/config';
 import { addFlags } from '@wdgrid/config/command-line';
-import { runDoctor, type ServerRole } from '@wdgrid/server';
+import { runDoctor } from '@wdgrid/server';
 import { Command } from 'commander';
 import { withSeleniumFlags } from '../serve-commands.js';
 import { renderFinding, renderSummary } from './doctor-output.js';

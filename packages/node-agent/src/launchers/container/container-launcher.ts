@@ -1,14 +1,10 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Contents, type Filter, HttpRequest } from '@wdgrid/http';
+import type { ContainerImage } from '@wdgrid/webdriver';
 import { type Capabilities, MAX_JSON_BYTES, messageOf, valueIn, WebDriverError } from '@wdgrid/webdriver';
 import type { Container } from '../../containers/container.js';
-import {
-  addressesOf,
-  type ContainerImage,
-  containerConfigOf,
-  type SessionNeeds,
-} from '../../containers/container-config.js';
+import { addressesOf, containerConfigOf, type SessionNeeds } from '../../containers/container-config.js';
 import type { ContainerHost } from '../../containers/container-host.js';
 import { EngineError } from '../../containers/engine.js';
 import { Endpoint } from '../../endpoint/endpoint.js';

@@ -1,5 +1,6 @@
+import type { ContainerImage } from '@wdgrid/webdriver';
 import { type Capabilities, isTrue, quoted, selenoidOptionsOf, textOf, wantsVnc } from '@wdgrid/webdriver';
-import type { ContainerImage, SessionNeeds } from '../../containers/container-config.js';
+import type { SessionNeeds } from '../../containers/container-config.js';
 
 /** What Selenoid's images serve beside WebDriver. */
 export const SELENOID_PORTS = { vnc: 5900, devtools: 7070, files: 8080 };

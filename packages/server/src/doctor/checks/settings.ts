@@ -1,7 +1,8 @@
 import { dirname } from 'node:path';
+import type { ServerRole } from '@wdgrid/config';
 import { type ConfigInput, loadConfig } from '@wdgrid/config';
 import { discoverPlugins } from '../../plugins/load-plugins.js';
-import type { Report, ServerRole } from '../check.js';
+import type { Report } from '../check.js';
 import { whyUnwritable } from './writable.js';
 
 export async function checkSettings(role: ServerRole, input: ConfigInput, report: Report) {
