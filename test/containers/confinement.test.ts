@@ -44,6 +44,7 @@ test('a container has its labels and limits, ports on loopback, and none of the 
       'se:timeZone': 'UTC\nLD_PRELOAD=/x',
       'se:screenResolution': '99999x1',
       'se:containerName': 'another',
+      'Selenoid:Options': { env: ['LD_PRELOAD=/x'] },
       'selenoid:options': {
         image: 'evil',
         env: ['LD_PRELOAD=/x'],
@@ -57,6 +58,7 @@ test('a container has its labels and limits, ports on loopback, and none of the 
 
   const [plain, asked] = engine.created;
   expect(asked).toEqual(plain);
+  expect(JSON.stringify(driver.starts)).not.toContain('LD_PRELOAD');
   expect(plain).toEqual({
     Image: IMAGE,
     Env: ['SE_VNC_NO_PASSWORD=1', 'LANG=de_DE.UTF-8', 'SE_NODE_SESSION_TIMEOUT=2000000'],
@@ -89,7 +91,9 @@ test('a container has its labels and limits, ports on loopback, and none of the 
 test('the addresses that a container names on its own loopback are never dialled, and the session says what it lacks', async () => {
   const { driver, startGrid } = await startStubEngine();
   const { client } = await startGrid(['--browsers', browsersWith({})]);
-  const { capabilities } = (await client.requestSession({ ...WITH_SOCKETS, 'wdgrid:options': {} })).value;
+  const { capabilities } = (
+    await client.requestSession({ ...WITH_SOCKETS, 'wdgrid:options': {}, 'ms:edgeOptions': {} })
+  ).value;
   expect(capabilities).toMatchObject({
     'se:bidiEnabled': false,
     'se:cdpEnabled': false,
@@ -115,7 +119,9 @@ test("an agent in a container joins its browsers to its network, and hands on wh
   own.mounts = [{ Type: 'bind', Source: '/srv/secret/api', Destination: engine.socket }];
   await own.start(() => ({}));
   engine.add('orphan', { Labels: { 'wdgrid.agent-container': 'of-an-earlier-agent' } });
-  engine.add('sibling', { Labels: { 'wdgrid.agent-container': own.id } });
+  const run = `${own.id} ${own.state.StartedAt}`;
+  engine.add('of-its-last-run', { Labels: { 'wdgrid.agent-container': `${own.id} 2020-01-01T00:00:00Z` } });
+  engine.add('sibling', { Labels: { 'wdgrid.agent-container': run } });
 
   const { grid, client } = await startGrid([
     '--docker-host-config-keys',
@@ -131,7 +137,7 @@ test("an agent in a container joins its browsers to its network, and hands on wh
   expect(Labels).toEqual({
     'com.docker.compose.project': 'grid',
     cluster: 'east',
-    'wdgrid.agent-container': own.id,
+    'wdgrid.agent-container': run,
     'wdgrid.owner': expect.any(String),
   });
   expect(HostConfig).toMatchObject({
@@ -142,8 +148,29 @@ test("an agent in a container joins its browsers to its network, and hands on wh
   expect([HostConfig.PortBindings, HostConfig.Privileged]).toEqual([{}, undefined]);
   expect(grid.logged(/PortBindings in host-config-keys is ignored/)).toHaveLength(1);
   await expect
-    .poll(() => ['orphan', 'sibling'].filter((name) => engine.containers.has(name)))
+    .poll(() => ['orphan', 'of-its-last-run', 'sibling'].filter((name) => engine.containers.has(name)))
     .toEqual(['sibling']);
+});
+
+test("an agent that shares another container's network uses that, and one that could not reach its browsers does not start", async () => {
+  const { engine, args, startGrid } = await startStubEngine();
+  await engine.add('vpn', { HostConfig: { NetworkMode: 'private' } }).start(() => ({}));
+  await engine
+    .add(hostname(), { Hostname: hostname(), HostConfig: { NetworkMode: 'container:vpn' } })
+    .start(() => ({}));
+  await (await startGrid()).client.newSession();
+  expect(engine.created[0].HostConfig).toMatchObject({ NetworkMode: 'private' });
+  const { stderr } = await runWdgrid([
+    'standalone',
+    '--port',
+    '0',
+    '--data-dir',
+    scratchDir(),
+    ...args,
+    '--docker-network',
+    'other',
+  ]);
+  expect(stderr).toContain('on no network named "other", so it could not reach its browsers');
 });
 
 test("a volume that leads to the engine's socket, the machine's own network, and a bad address are refused", async () => {

@@ -77,23 +77,26 @@ export const seleniumChrome =
 
 /** Leads `/browser` to the debugger of the browser whose profile is in `dir`. */
 function devtoolsProxy(dir) {
-  return createServer().on('upgrade', ({ url, headers }, client) => {
-    const file = readdirSync(dir)
-      .map((name) => join(dir, name, 'DevToolsActivePort'))
-      .find(existsSync);
-    if (url !== '/browser' || !file) return void client.destroy();
-    const [port, path] = readFileSync(file, 'utf8').split('\n');
-    const browser = connect(Number(port), '127.0.0.1');
-    const lines = Object.entries({ ...headers, host: 'localhost' }).map(
-      ([name, value]) => `${name}: ${value}\r\n`,
-    );
-    browser.write(`GET ${path} HTTP/1.1\r\n${lines.join('')}\r\n`);
-    for (const [from, to] of [
-      [client, browser],
-      [browser, client],
-    ])
-      from.on('error', () => to.destroy()).pipe(to);
-  });
+  return createServer((_request, response) => response.end('{}')).on(
+    'upgrade',
+    ({ url, headers }, client) => {
+      const file = readdirSync(dir)
+        .map((name) => join(dir, name, 'DevToolsActivePort'))
+        .find(existsSync);
+      if (url !== '/browser' || !file) return void client.destroy();
+      const [port, path] = readFileSync(file, 'utf8').split('\n');
+      const browser = connect(Number(port), '127.0.0.1');
+      const lines = Object.entries({ ...headers, host: 'localhost' }).map(
+        ([name, value]) => `${name}: ${value}\r\n`,
+      );
+      browser.write(`GET ${path} HTTP/1.1\r\n${lines.join('')}\r\n`);
+      for (const [from, to] of [
+        [client, browser],
+        [browser, client],
+      ])
+        from.on('error', () => to.destroy()).pipe(to);
+    },
+  );
 }
 
 function fileServer(dir) {

@@ -1,9 +1,11 @@
-import { cpSync } from 'node:fs';
+import { cpSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { keeperOf } from '../support/keeper.js';
 import { shared } from '../support/lifetime.js';
 import { scratchDir } from '../support/scratch.js';
 import { deferred } from '../support/stub-driver.js';
+import { TcpProxy } from '../support/tcp-proxy.js';
 import { runWdgrid } from '../support/wdgrid-process.js';
 import { stubImage } from './double-images.js';
 import { IMAGE, startStubEngine } from './stub-containers.js';
@@ -62,6 +64,23 @@ describe('on one grid', () => {
     const id = await client.newSession();
     await engine.remove(only());
     expect(await endingOf(client, id)).toMatch(/its container (?:was removed|exited)/);
+  });
+
+  test('a driver that dies in a container that goes on ends its session, and a command that only breaks off does not', async () => {
+    const { client, driver, engine, only } = await started();
+    const proxy = await TcpProxy.to(new URL(driver.url).host);
+    engine.images.set(IMAGE, async () => ({ 4444: proxy.address.split(':')[1] }));
+    const id = await client.newSession();
+    driver.handlers.url = ({ response }) => response.destroy();
+    expect((await client.get(`/session/${id}/url`)).value.error).toBe('unknown error');
+    expect(await titleOf(client, id)).toBeNull();
+
+    only().print('Segmentation fault\n');
+    proxy.disconnect();
+    expect((await titleOf(client, id)).error).toBe('invalid session id');
+    expect(await endingOf(client, id)).toMatch(
+      /driver-crashed.*server in its container has died.*Segmentation fault/s,
+    );
   });
 
   test('a command in flight, and a driver that has lost its browser, tell of the memory too', async () => {
@@ -264,6 +283,18 @@ test('without a keeper the next start sweeps up its own, and a copy of the folde
   await untilNoneLeft();
 });
 
+test('the containers of a node folder that nobody claims any more are swept up too', async () => {
+  const { dataDir, startGrid, untilNoneLeft } = await startStubEngine();
+  const { grid, client } = await startGrid();
+  await client.newSession();
+  grid.signal('SIGSTOP');
+  process.kill(keeperOf(dataDir).pid, 'SIGKILL');
+  await grid.end('SIGKILL');
+  renameSync(join(dataDir, 'nodes/0'), join(dataDir, 'nodes/1'));
+  await grid.restart();
+  await untilNoneLeft();
+});
+
 test('a container that was restarted while no process had it gets no command', async () => {
   const { engine, driver, startGrid, untilNoneLeft, only } = await startStubEngine();
   const { grid, client } = await startGrid();
@@ -272,7 +303,7 @@ test('a container that was restarted while no process had it gets no command', a
   only().state.StartedAt = new Date().toISOString();
   const answered = deferred();
   engine.onRequest = ({ path }) => /wdgrid-\w+\/json$/.test(path) && answered.promise;
-  await grid.restart();
+  await grid.restart('--docker-url', `unix://${engine.socket}`);
   const title = titleOf(client, id);
   answered.resolve();
   expect((await title).message).toContain('its container was restarted');

@@ -18,4 +18,4 @@ export { runKeeper } from './take-over/run-keeper.js';
 export const probeGateway: typeof import('./link/probe-gateway.js').probeGateway = async (...args) =>
   (await import('./link/probe-gateway.js')).probeGateway(...args);
 export { ContainerHost } from './containers/container-host.js';
-export { recordContainers } from './take-over/container-record.js';
+export { readContainerRecord, recordContainers } from './take-over/container-record.js';

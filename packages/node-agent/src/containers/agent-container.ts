@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
+import { quoted } from '@wdgrid/webdriver';
 import type Docker from 'dockerode';
 import type { Logger } from 'pino';
 import type { ContainerDetails, ContainerEngine } from './engine.js';
@@ -20,8 +21,9 @@ const NEVER_COPIED = [
 
 /** What browsers' containers take from the container that the agent itself runs in. */
 export interface AgentContainer {
-  readonly id: string;
-  /** Absent if it shares the machine's, and so reaches ports on loopback. */
+  /** Its id, and when it was started. */
+  readonly run: string;
+  /** The one that browsers join. Absent if it shares the machine's, and so reaches ports on loopback. */
   readonly network: string | undefined;
   readonly hostConfig: Docker.HostConfig;
   readonly labels: Readonly<Record<string, string>>;
@@ -33,6 +35,7 @@ export interface AgentContainer {
 export interface InheritOptions {
   readonly hostConfigKeys: readonly string[];
   readonly groupingLabels: readonly string[];
+  readonly network: string | undefined;
   readonly logger: Logger;
 }
 
@@ -47,25 +50,48 @@ export async function findAgentContainer(
   for (const candidate of [id ?? [], hostname()].flat()) {
     const details = /^\w[\w.-]*$/.test(candidate) ? await engine.inspect(candidate) : undefined;
     if (details?.State.Running && (candidate === id || details.Config.Hostname === hostname()))
-      return inheritFrom(details, socketPathIn(engine.address.url), options);
+      return {
+        ...inheritFrom(details, socketPathIn(engine.address.url), options),
+        network: await networkOf(engine, details, options.network),
+      };
   }
   return undefined;
+}
+
+export const runOf = ({ Id, State }: ContainerDetails) => `${Id} ${State.StartedAt}`;
+
+/** Throws unless the agent could reach a container on it. */
+async function networkOf(
+  engine: ContainerEngine,
+  own: ContainerDetails,
+  wanted: string | undefined,
+): Promise<string | undefined> {
+  const sharedWith = /^container:(\w[\w.-]*)$/.exec(own.HostConfig.NetworkMode ?? '')?.[1];
+  const { HostConfig, NetworkSettings } = (sharedWith && (await engine.inspect(sharedWith))) || own;
+  if (HostConfig.NetworkMode === 'host') return undefined;
+  const joined = Object.entries(NetworkSettings.Networks ?? {}).flatMap(([name, { IPAddress }]) =>
+    IPAddress ? name : [],
+  );
+  const network = wanted ?? joined[0];
+  if (network !== undefined && joined.includes(network)) return network;
+  throw new Error(
+    `This process runs in a container that is on ${wanted ? `no network named ${quoted(wanted)}` : 'no network'}, so it could not reach its browsers. Connect it to ${wanted ? 'that' : 'one'}, or give it the host's`,
+  );
 }
 
 function inheritFrom(
   own: ContainerDetails,
   socket: string | undefined,
   options: InheritOptions,
-): AgentContainer {
-  const { Id: id, Config, HostConfig, Mounts, NetworkSettings } = own;
+): Omit<AgentContainer, 'network'> {
+  const { Config, HostConfig, Mounts } = own;
   const sockets = Mounts.filter(({ Destination }) => `${socket}/`.startsWith(`${Destination}/`)).flatMap(
     ({ Name, Source, Destination }) => [Source + socket?.slice(Destination.length), ...(Name ? [Name] : [])],
   );
   const wanted = [...COMPOSE_LABELS, ...options.groupingLabels];
   return {
-    id,
+    run: runOf(own),
     sockets,
-    network: HostConfig.NetworkMode === 'host' ? undefined : Object.keys(NetworkSettings.Networks ?? {})[0],
     hostConfig: copiedParts(HostConfig, sockets, options),
     labels: Object.fromEntries(Object.entries(Config.Labels ?? {}).filter(([name]) => wanted.includes(name))),
     assetsPath: Mounts.find(({ Destination }) => Destination === ASSETS_MOUNT)?.Destination,

@@ -48,7 +48,7 @@ export function containerConfigOf(
       ...agent?.labels,
       ...image.labels,
       [OWNER_LABEL]: settings.owner,
-      ...(agent && { [AGENT_LABEL]: agent.id }),
+      ...(agent && { [AGENT_LABEL]: agent.run }),
     },
     ExposedPorts: byPort({}),
     HostConfig: {

@@ -4,7 +4,7 @@ import type { Logger } from 'pino';
 import { type AgentContainer, findAgentContainer, type InheritOptions } from './agent-container.js';
 import type { ContainerSettings } from './container-config.js';
 import { ContainerEngine } from './engine.js';
-import { type EngineAddress, isOnThisMachine, socketPathIn } from './engine-address.js';
+import { connectionTo, type EngineAddress, isOnThisMachine, socketPathIn } from './engine-address.js';
 import { exposesSocket, sourceOf } from './engine-socket.js';
 import { OwnedContainers } from './owned-containers.js';
 import { pullImage } from './pull-image.js';
@@ -40,6 +40,10 @@ export class ContainerHost {
     if (/^(?:host$|none$|container:)/.test(network ?? ''))
       throw new Error(
         `Containers cannot use the network ${quoted(network)}: each needs an address of its own`,
+      );
+    if (agent?.network && !isOnThisMachine(address) && connectionTo(address).protocol === 'http')
+      logger.warn(
+        `Browsers join this container's network, and may reach the engine at ${address.url} as it does. A session could then take the machine over. Mount the engine's socket instead, or use TLS`,
       );
     if (!agent && hostConfigKeys.length > 0)
       logger.warn('host-config-keys is ignored: this process runs in no container of that engine');

@@ -33,10 +33,16 @@ export class Container {
         (details) => this.#faultIn(details, ranOutOfMemory),
         () => undefined,
       );
-      if (fault && !this.#isDead) this.#onDied(this.#withOutput(fault));
-      this.#isDead ||= fault !== undefined;
+      if (fault) void this.giveUp(fault);
     }
     return this.#isDead ? this.died : undefined;
+  }
+
+  /** Resolves with the first such fault, and the container's last output. */
+  giveUp(fault: string): Promise<string> {
+    if (!this.#isDead) this.#onDied(this.#withOutput(fault));
+    this.#isDead = true;
+    return this.died;
   }
 
   /** A failure, with the container's last output. If it has died, that is the failure. */

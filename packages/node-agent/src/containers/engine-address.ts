@@ -32,3 +32,8 @@ export function connectionTo({ url, apiVersion }: EngineAddress): Docker.DockerO
     port: parsed.port || (isSecure ? 2376 : 2375),
   };
 }
+
+export function isSameEngine(a: EngineAddress, b: EngineAddress): boolean {
+  const placeOf = ({ url }: EngineAddress) => socketPathIn(url) ?? httpUrlOf(url)?.host;
+  return placeOf(a) === placeOf(b);
+}

@@ -1,11 +1,12 @@
 import { messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
+import { runOf } from './agent-container.js';
 import { Container, newContainerName } from './container.js';
 import type { ContainerEngine } from './engine.js';
 
 /** Which node folder a container belongs to. */
 export const OWNER_LABEL = 'wdgrid.owner';
-/** The id of the container that its agent runs in, if it runs in one. */
+/** The id and the start of the container that its agent runs in, if it runs in one. */
 export const AGENT_LABEL = 'wdgrid.agent-container';
 
 /** A node's containers. Any that has its label and is not held here is removed. */
@@ -57,8 +58,11 @@ export class OwnedContainers {
 
   /** An agent in a container cannot leave a keeper behind, so whoever starts next removes what it has left. */
   async sweepOrphans(): Promise<void> {
-    for (const { name, labels } of await this.#engine.list(AGENT_LABEL))
-      if (!(await this.#engine.inspect(labels[AGENT_LABEL] ?? ''))?.State.Running) this.#sweep(name);
+    for (const { name, labels } of await this.#engine.list(AGENT_LABEL)) {
+      const run = labels[AGENT_LABEL] ?? '';
+      const agent = await this.#engine.inspect(encodeURIComponent(run.split(' ')[0] ?? ''));
+      if (!agent?.State?.Running || runOf(agent) !== run) this.#sweep(name);
+    }
   }
 
   async close(): Promise<void> {

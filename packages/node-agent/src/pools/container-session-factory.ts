@@ -116,6 +116,8 @@ function innerCapabilities(
     wanted,
   );
   const isTheGrids = (key: string) =>
-    key.startsWith('se:') && (key !== 'se:downloadsEnabled' || maker !== 'selenium');
-  return omit(merged, SELENOID_OPTIONS, ...Object.keys(merged).filter(isTheGrids));
+    // Selenoid's Firefox image runs Selenoid, which reads keys in any case, and would obey `env`.
+    key.toUpperCase() === SELENOID_OPTIONS.toUpperCase() ||
+    (key.startsWith('se:') && (key !== 'se:downloadsEnabled' || maker !== 'selenium'));
+  return omit(merged, ...Object.keys(merged).filter(isTheGrids));
 }

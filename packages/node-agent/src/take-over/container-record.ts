@@ -1,5 +1,5 @@
 // `containers.json` tells a keeper which engine has the node's containers, so that it finds those that no lease names.
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { objectIn } from '@wdgrid/webdriver';
@@ -14,26 +14,31 @@ export interface ContainerRecord {
   readonly owner: string;
 }
 
-/** A copy of the folder has the node's id too, and must leave the original's containers alone. */
-function ownerOf(dir: string, nodeId: unknown): string {
+/** A copy of the folder has the file's id too, and must leave the original's containers alone. */
+function ownerOf(dir: string, id: unknown): string {
   return createHash('sha256')
-    .update(`${nodeId} ${statSync(dir, { bigint: true }).ino}`)
+    .update(`${id} ${statSync(dir, { bigint: true }).ino}`)
     .digest('hex')
     .slice(0, 32);
 }
 
 /** Returns the value of the label that the node's containers are to have. */
-export function recordContainers(dir: string, nodeId: string, address: EngineAddress): string {
-  writeFileSync(join(dir, FILE), `${JSON.stringify({ nodeId, address })}\n`, { mode: 0o600 });
-  return ownerOf(dir, nodeId);
+export function recordContainers(dir: string, address: EngineAddress): string {
+  const { id = randomUUID() } = recordIn(dir);
+  writeFileSync(join(dir, FILE), `${JSON.stringify({ id, address })}\n`, { mode: 0o600 });
+  return ownerOf(dir, id);
 }
 
 export function readContainerRecord(dir: string): ContainerRecord | undefined {
+  const { id, address } = recordIn(dir);
+  return address && { address, owner: ownerOf(dir, id) };
+}
+
+function recordIn(dir: string): { readonly id?: string; readonly address?: EngineAddress } {
   try {
-    const { nodeId, address } = objectIn(readFileSync(join(dir, FILE)));
-    return { address: address as EngineAddress, owner: ownerOf(dir, nodeId) };
+    return objectIn(readFileSync(join(dir, FILE)));
   } catch {
-    return undefined;
+    return {};
   }
 }
 

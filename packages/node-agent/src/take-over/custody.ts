@@ -8,6 +8,7 @@ import {
   sessionsDirIn,
   sweepSessions,
 } from '../processes/session-resources.js';
+import { readContainerRecord, removeContainers } from './container-record.js';
 import { Keeper, type KeeperOptions, keyOf, markOf, stopKeeper } from './keeper.js';
 import { LeaseFile, lastSavedAt, readLeases, removeLeases } from './lease-file.js';
 import { type Owner, readOwner, writeOwner } from './owner.js';
@@ -161,6 +162,7 @@ export class Custody implements LeaseStore {
 export async function sweepFolder(dir: string, logger: Logger): Promise<void> {
   await ownerOfOriginal(dir, logger);
   await sweep(dir, logger);
+  await removeContainers(readContainerRecord(dir));
 }
 
 /** A copy's records name the original's processes and folders, so it is rid of them. */

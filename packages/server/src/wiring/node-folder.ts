@@ -3,7 +3,14 @@ import { readdir, readFile, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { UsageError } from '@wdgrid/config';
 import { type FolderLock, hasCode, tryLockFolder, writeAtomically } from '@wdgrid/engine';
-import { hasKeeper, sessionsDirIn, sweepFolder, untilHandedOver, waitingUriIn } from '@wdgrid/node-agent';
+import {
+  hasKeeper,
+  readContainerRecord,
+  sessionsDirIn,
+  sweepFolder,
+  untilHandedOver,
+  waitingUriIn,
+} from '@wdgrid/node-agent';
 import { nextIncarnation } from '@wdgrid/proto';
 import { isJsonObject, messageOf } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
@@ -79,7 +86,10 @@ export async function forgetNodeId(dataDir: string, nodeId: string): Promise<boo
 async function sweepAbandoned(dirs: readonly string[], logger: Logger): Promise<void> {
   for (const dir of dirs) {
     const leftovers = await readdir(sessionsDirIn(dir)).catch(() => []);
-    const lock = leftovers.length > 0 && !hasKeeper(dir) ? await tryLockFolder(dir) : undefined;
+    const lock =
+      (leftovers.length > 0 || readContainerRecord(dir)) && !hasKeeper(dir)
+        ? await tryLockFolder(dir)
+        : undefined;
     if (lock) await sweepFolder(dir, logger).finally(() => lock.release());
   }
 }

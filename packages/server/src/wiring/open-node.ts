@@ -46,7 +46,7 @@ export async function openNode(setup: Setup, uri: string, resources: Resources):
   resources.add(() => custody.close());
   const drivers = await findDrivers({ ...search, driverEnv: custody.driverEnv });
   const containers = hasContainers(config)
-    ? await openContainers({ ...setup, logger }, dir, nodeId, resources)
+    ? await openContainers({ ...setup, logger }, dir, resources)
     : undefined;
   const found = { ...drivers, missing: [...drivers.missing, ...(containers?.missing ?? [])], containers };
   const folders = { sessionsDir: sessionsDirIn(dir), cachesDir: join(dir, 'caches') };
@@ -89,12 +89,8 @@ export async function openNode(setup: Setup, uri: string, resources: Resources):
 }
 
 /** Resolves when the engine has each image, or it is known why not. */
-async function openContainers({ config, logger }: Setup, dir: string, nodeId: string, resources: Resources) {
-  const host = await connectContainers(
-    config,
-    recordContainers(dir, nodeId, engineAddressOf(config)),
-    logger,
-  );
+async function openContainers({ config, logger }: Setup, dir: string, resources: Resources) {
+  const host = await connectContainers(config, recordContainers(dir, engineAddressOf(config)), logger);
   resources.add(() => host.containers.close());
   logger.info(`Sessions run in containers of ${host.description}`);
   const causes = await host.pullMissing();

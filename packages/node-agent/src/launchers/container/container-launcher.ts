@@ -1,18 +1,20 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Contents, type Filter, HttpRequest } from '@wdgrid/http';
+import { Contents, HttpRequest } from '@wdgrid/http';
 import type { ContainerImage } from '@wdgrid/webdriver';
-import { type Capabilities, MAX_JSON_BYTES, messageOf, valueIn, WebDriverError } from '@wdgrid/webdriver';
+import { type Capabilities, MAX_JSON_BYTES, messageOf, valueIn } from '@wdgrid/webdriver';
 import type { Container } from '../../containers/container.js';
 import { addressesOf, containerConfigOf, type SessionNeeds } from '../../containers/container-config.js';
 import type { ContainerHost } from '../../containers/container-host.js';
 import { EngineError } from '../../containers/engine.js';
+import { isSameEngine } from '../../containers/engine-address.js';
 import { Endpoint } from '../../endpoint/endpoint.js';
 import { downloadRoutes } from '../../files/file-routes.js';
 import { REMAINS } from '../../take-over/remains.js';
 import { type Saved, savedPart } from '../../take-over/saved.js';
 import { type LaunchedDriver, LOCAL_START_LIMIT_MS, NodeFault, type ResumingLauncher } from '../launcher.js';
 import { runOnce } from '../run-once.js';
+import { afterCheck, explainingDeath, withOldUploadPath } from './command-filters.js';
 import { withReachableSockets } from './container-sockets.js';
 import { FileServer } from './file-server.js';
 import { SELENOID_PORTS } from './session-needs.js';
@@ -68,7 +70,8 @@ export class ContainerLauncher implements ResumingLauncher {
 
   /** Its image may have been replaced by a newer one. */
   canResume(saved: Saved): boolean {
-    return REMAINS.in(saved)?.container?.address.url === this.#host.engine.address.url;
+    const { container } = REMAINS.in(saved) ?? {};
+    return container !== undefined && isSameEngine(container.address, this.#host.engine.address);
   }
 
   resume(saved: Saved): LaunchedDriver {
@@ -77,15 +80,8 @@ export class ContainerLauncher implements ResumingLauncher {
     const container = this.#host.containers.hold(running.name, running.startedAt);
     const launched = this.#launched(container, running, true);
     // If it has stopped, another may have its ports by now. So no command goes there before the engine has been asked.
-    const checked = container.check();
-    const afterCheck: Filter = (next) => {
-      const send = launched.filter?.(next) ?? next;
-      return async (request) => {
-        const cause = await checked;
-        return cause ? Promise.reject(deathError(cause)) : send(request);
-      };
-    };
-    return { ...launched, filter: afterCheck };
+    const holdBack = afterCheck(container.check());
+    return { ...launched, filter: (next) => holdBack(launched.filter?.(next) ?? next) };
   }
 
   /** The engine's calls are not cut short, because it would go on with them, and the removal would come too early. */
@@ -154,17 +150,30 @@ export class ContainerLauncher implements ResumingLauncher {
       ...CONTAINER.of(running),
       ...REMAINS.of({ container: { address: engine.address, name } }),
     };
-    const hangUp = async () => void (await Promise.all([endpoint.close(), files?.close()]));
+    let hasHungUp = false;
+    const hangUp = async () => {
+      hasHungUp = true;
+      await Promise.all([endpoint.close(), files?.close()]);
+    };
+    // An image's first process may well outlive its driver.
+    const causeOfDeath = async () =>
+      (await container.check()) ??
+      ((await isListening(endpoint, '/status')) || hasHungUp
+        ? undefined
+        : container.giveUp('the WebDriver server in its container has died'));
     let graceSeconds = hasSession ? stopGraceSeconds : 0;
     return {
       endpoint,
       capabilities: {},
       died: container.died,
       intercepted: files && downloadRoutes(() => files),
-      filter: (next) => explainingDeath(container)(maker === 'selenoid' ? withOldUploadPath(next) : next),
+      filter: (next) => explainingDeath(causeOfDeath)(maker === 'selenoid' ? withOldUploadPath(next) : next),
       async onGranted(granted) {
         graceSeconds = stopGraceSeconds;
-        return { ...withReachableSockets(granted, port, addresses), [CONTAINER_NAME]: name };
+        return {
+          ...withReachableSockets(granted, port, await withoutMissingDevtools(addresses)),
+          [CONTAINER_NAME]: name,
+        };
       },
       explain: (failure) => container.explain(failure),
       remove: runOnce(() => containers.remove(container, graceSeconds).then(hangUp)),
@@ -174,26 +183,19 @@ export class ContainerLauncher implements ResumingLauncher {
   }
 }
 
-/** ChromeDriver takes an upload itself, but only at the path that clients had before Selenium 4. */
-const withOldUploadPath: Filter = (next) => (request) =>
-  next(
-    request.path.endsWith('/se/file')
-      ? request.copy({ uri: request.path.replace(/se\/file$/, 'file') })
-      : request,
+/** One that is slow is busy. A port that is published accepts a connection even if nothing listens behind it. */
+const isListening = (endpoint: Endpoint, path: string) =>
+  endpoint.ask('GET', path, STATUS_LIMIT_MS).then(
+    () => true,
+    (error: Error) => error.name === 'TimeoutError',
   );
 
-const deathError = (cause: string) =>
-  new WebDriverError('invalid session id', `The session has ended: ${cause}`);
-
-/** A command meets a dead container before the engine's event has come. */
-const explainingDeath =
-  (container: Container): Filter =>
-  (next) =>
-  async (request) => {
-    try {
-      return await next(request);
-    } catch (error) {
-      const cause = request.signal.aborted ? undefined : await container.check();
-      throw cause ? deathError(cause) : error;
-    }
-  };
+/** Of Selenoid's images, only some have that server. */
+async function withoutMissingDevtools(
+  addresses: RunningContainer['addresses'],
+): Promise<RunningContainer['addresses']> {
+  const { [SELENOID_PORTS.devtools]: address, ...others } = addresses;
+  if (address === undefined) return addresses;
+  const devtools = new Endpoint(`http://${address}`);
+  return (await isListening(devtools, '/json/protocol').finally(() => devtools.close())) ? addresses : others;
+}

@@ -14,12 +14,13 @@ export function withReachableSockets(
   addresses: Readonly<Record<number, string>>,
 ): Capabilities {
   const server = addresses[port] ?? '';
-  const onServer = (given: unknown) => {
+  const onServer = (given: unknown, isDrivers = false) => {
     const url = URL.parse(textOf(given));
     // Selenium's server passes all of its sockets on. ChromeDriver has BiDi on its own port, and geckodriver on another.
     const isServed =
       url &&
-      (/\/se\/\w+$/.test(url.pathname) || url.port === String(port) || server.endsWith(`:${url.port}`));
+      (/\/se\/\w+$/.test(url.pathname) ||
+        (isDrivers && (url.port === String(port) || server.endsWith(`:${url.port}`))));
     return isServed ? `ws://${server}${url.pathname}` : undefined;
   };
   const [devtools, vnc] = [addresses[SELENOID_PORTS.devtools], addresses[SELENOID_PORTS.vnc]];
@@ -28,7 +29,7 @@ export function withReachableSockets(
     return isJsonObject(options) ? [[key, omit(options, 'debuggerAddress')]] : [];
   });
   const sockets = Object.entries({
-    webSocketUrl: onServer(granted.webSocketUrl),
+    webSocketUrl: onServer(granted.webSocketUrl, true),
     'se:cdp':
       onServer(granted['se:cdp']) ??
       (devtools && chromium.length > 0 ? `ws://${devtools}/browser` : undefined),
