@@ -172,7 +172,7 @@ test('Ctrl-C during a start that hangs removes the driver and its files', async 
 test("a failed start points to the doctor, whose JSON has the manual's shape", async () => {
   const args = ['node', '--port', '0', '--data-dir', scratchDir(), '--detect-drivers', 'false'];
   expect((await runWdgrid(args)).stderr).toMatch(
-    /no driver or relay is configured\. .*`wdgrid doctor agent`/,
+    /no driver, image or relay is configured\. .*`wdgrid doctor agent`/,
   );
 
   const example = JSON.parse(examplesIn('docs/doctor.md', 'json')[0]);

@@ -64,7 +64,7 @@ test('Selenium Manager finds a driver that is not on PATH', async () => {
 test('logs can go to a file, as plain text', async () => {
   const file = join(scratchDir(), 'logs/grid.log');
   const args = ['--log', file, '--plain-logs', '--max-threads', '1', '--detect-drivers', 'false'];
-  await expect(startLoneAgent(args)).rejects.toThrow('no driver or relay');
+  await expect(startLoneAgent(args)).rejects.toThrow('no driver, image or relay');
   expect(readFileSync(file, 'utf8')).toMatch(/^\[[\d:]+\] WARN: --max-threads is ignored/);
 });
 

@@ -10,13 +10,13 @@ import { GATEWAY_AND_AGENT, STANDALONE, startStandalone } from '../support/grids
 import { connect } from '../support/grpc.js';
 import { scratchDir, scratchFile } from '../support/scratch.js';
 import { runWdgrid } from '../support/wdgrid-process.js';
-import { looksIn, openSession, serveSite, textOf } from './session.js';
+import { looksIn, openSession, serveSite, textOf, textOf } from './session.js';
 
 const SIGNATURE = 'request-failed: POST /api/orders/* 503';
 const MARKUP = '<img src=x onerror=alert(1)>';
 const replay = async (...args) => (await runWdgrid(['replay', ...args])).stdout;
 
-async function failOn(client, capabilities = {}) {
+async function failOn(client, capabilities = {}, beforeFailure = undefined) {
   const site = await serveSite({
     '/': `<h1>Cart</h1><button id="pay">Pay</button><script>
       pay.onclick = () => fetch('/api/orders/17', { method: 'POST' }).then(() => { console.warn('${MARKUP}'); window.done = true; })</script>`,
@@ -26,13 +26,15 @@ async function failOn(client, capabilities = {}) {
   await session.go(site);
   await session.click('#pay');
   await session.until('window.done');
+  await beforeFailure?.(session);
   await session.find('#receipt');
   return session;
 }
 
 test('the story, --json, an export, the gRPC API and the console give the same cause, after the node is gone', async () => {
   const { client, gateway, host } = await GATEWAY_AND_AGENT.start({});
-  const session = await failOn(client);
+  // A request has the time at which the observer heard of it, which may be just after the page did.
+  const session = await failOn(client, {}, ({ story }) => expect.poll(async () => textOf(await story())).toContain('answered 503'));
   const { cause } = await session.quit();
   host.signal('SIGTERM');
   await host.exited;
