@@ -10,7 +10,7 @@ import { GATEWAY_AND_AGENT, STANDALONE, startStandalone } from '../support/grids
 import { connect } from '../support/grpc.js';
 import { scratchDir, scratchFile } from '../support/scratch.js';
 import { runWdgrid } from '../support/wdgrid-process.js';
-import { looksIn, openSession, serveSite, textOf, textOf } from './session.js';
+import { looksIn, openSession, serveSite, textOf } from './session.js';
 
 const SIGNATURE = 'request-failed: POST /api/orders/* 503';
 const MARKUP = '<img src=x onerror=alert(1)>';
@@ -34,7 +34,9 @@ async function failOn(client, capabilities = {}, beforeFailure = undefined) {
 test('the story, --json, an export, the gRPC API and the console give the same cause, after the node is gone', async () => {
   const { client, gateway, host } = await GATEWAY_AND_AGENT.start({});
   // A request has the time at which the observer heard of it, which may be just after the page did.
-  const session = await failOn(client, {}, ({ story }) => expect.poll(async () => textOf(await story())).toContain('answered 503'));
+  const session = await failOn(client, {}, ({ story }) =>
+    expect.poll(async () => textOf(await story())).toContain('answered 503'),
+  );
   const { cause } = await session.quit();
   host.signal('SIGTERM');
   await host.exited;
