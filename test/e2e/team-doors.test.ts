@@ -24,12 +24,15 @@ const [OWNER, OTHER] = [`${MARK}-team`, 'other'];
 const TELLS_OF_NO_SESSION = `
   OPTIONS /session, POST /session, OPTIONS /graphql, GET /readyz, GET /wdgrid/history, GET /ui/api/video,
   GET /, GET /ui, GET /grid/console, GET /ui/, GET /ui/app.js, GET /ui/vnc.js, GET /ui/app.css, GET /ui/icon.svg, createSession`;
+/** The walk ignores numbers, which move with the clock. These have a test of their own. */
+const TELLS_ONLY_NUMBERS = 'GET /wdgrid/demand, GET /ui/api/activity';
 const CHANGES_A_SESSION = `
   POST /wdgrid/sessions/{id}/result, DELETE /ui/api/sessions/{requestId}, reportResult, deleteSession`;
 const FOR_THE_OPERATOR = `
   DELETE /se/grid/newsessionqueue/queue, POST /se/grid/distributor/node, DELETE /se/grid/distributor/node/{id},
   POST /se/grid/distributor/node/{id}/drain, POST /se/grid/session, POST /se/grid/session/{id}, GET /se/grid/session/{id},
   GET /se/grid/session/{id}/uri, DELETE /se/grid/session/{id}, POST /ui/api/nodes/{id}/drain, drainNode`;
+const LISTS = [TELLS_OF_NO_SESSION, TELLS_ONLY_NUMBERS, CHANGES_A_SESSION, FOR_THE_OPERATOR];
 const isIn = (list, name) => list.trim().split(/,\s+/).includes(name);
 
 const ROUTES = templatesOf(
@@ -191,16 +194,11 @@ test.each(DOORS)('$name', async ({ name, ask, unknown, forbidden }) => {
   expect(await stateNow()).toEqual(before);
 
   const isHarmless = /^(?:GET |POST \/graphql|[a-z])/.test(name);
-  if (
-    !isHarmless ||
-    [TELLS_OF_NO_SESSION, CHANGES_A_SESSION, FOR_THE_OPERATOR].some((list) => isIn(list, name))
-  )
-    return;
+  if (!isHarmless || LISTS.some((list) => isIn(list, name))) return;
   // So the walk did reach something: the owner is told more.
   const toOwner = await Promise.all(ids.map((id) => ask(stage, OWNER, name, id)));
   expect((await stateNow()).use).toEqual(before.use);
-  const isTold = (reply, index) =>
-    reply.text.replaceAll(/\d{4,}/g, '') !== replies[index].text.replaceAll(/\d{4,}/g, '');
+  const isTold = (reply, index) => gist(reply).join() !== gist(replies[index]).join();
   expect(toOwner.some(isTold), 'The walk must give this door what it needs, or list it').toBe(true);
 });
 
@@ -210,7 +208,7 @@ test('the walk has every route, and its lists have no other', () => {
   expect(
     sources.filter((file) => /Route\.matching|fallbackTo/.test(readFileSync(`${dir}/${file}`, 'utf8'))),
   ).toEqual([]);
-  const listed = [TELLS_OF_NO_SESSION, CHANGES_A_SESSION, FOR_THE_OPERATOR].join().trim().split(/,\s+/);
+  const listed = LISTS.join(', ').trim().split(/,\s+/);
   expect(DOORS.map(({ name }) => name)).toEqual(expect.arrayContaining(listed));
   // A door that changes something must be listed, so that someone has thought about it.
   const unlisted = ROUTES.filter(
@@ -237,6 +235,20 @@ test('the event stream with effects, and lists without a filter, tell another te
   for (const { text } of replies) expect(text).not.toMatch(new RegExp([MARK, ...stage.ids].join('|')));
   expect(await other.sessionIds()).toEqual(['reserved']);
   expect(await clientOf(OPERATOR, stage.gateway).sessionIds()).toEqual([stage.running.id]);
+});
+
+test('the demand and the chart count nothing of another team but its busy slot', async () => {
+  const { gateway } = await staged();
+  const numbersFor = async (caller) => {
+    const client = clientOf(caller, gateway);
+    const { samples } = (await client.get('/ui/api/activity?ms=600000')).json;
+    const peak = (key) => Math.max(...samples.map((sample) => sample[key]));
+    const { sessions } = (await client.get('/wdgrid/demand')).json;
+    return { sessions, used: peak('used'), queued: peak('queued') };
+  };
+  await expect.poll(() => numbersFor(OPERATOR)).toEqual({ sessions: 2, used: 1, queued: 1 });
+  expect(await numbersFor(OWNER)).toEqual({ sessions: 2, used: 1, queued: 0 });
+  expect(await numbersFor(OTHER)).toEqual({ sessions: 0, used: 1, queued: 0 });
 });
 
 test("a session's sockets and files open for its team, or with its own token", async () => {
