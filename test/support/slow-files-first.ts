@@ -11,6 +11,8 @@ const SLOW = [
   'cluster/broker-outage',
   'simulation/simulation',
   'launch/reuse-browser',
+  'e2e/take-over-browsers',
+  'e2e/take-over',
   'launch/lean-launch',
   'containers/endings',
   'containers/sessions',
