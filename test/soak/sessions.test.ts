@@ -18,7 +18,7 @@ const RETENTION = ['--set', 'event-log.retention-mb=32', '--set', 'traces.retent
 
 async function usageOf(host) {
   host.logs.length = 0;
-  host.signal('SIGUSR2');
+  host.signal('SIGURG');
   await host.untilLogged(/^Usage$/);
   return host.logged(/^Usage$/)[0].usage;
 }
