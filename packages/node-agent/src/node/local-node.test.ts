@@ -17,7 +17,7 @@ const clock = {
 const sleep = (delayMs) => new Promise((resolve) => clock.after(delayMs, resolve));
 
 /** A node with three slots and a cap of two, whose browsers take 100 ms to start and 100 ms to stop. */
-function createNode(execute = async () => jsonResponse({ value: null })) {
+function createNode(execute = async () => jsonResponse({ value: null }), options = {}) {
   const browsers = { launched: 0, alive: 0, mostAlive: 0 };
   const factory = {
     isSupporting: ({ browserName }) => browserName === 'stub',
@@ -26,7 +26,7 @@ function createNode(execute = async () => jsonResponse({ value: null })) {
       browsers.mostAlive = Math.max(browsers.mostAlive, ++browsers.alive);
       await sleep(100);
       const stop = () => sleep(100).then(() => void browsers.alive--);
-      return { id, capabilities: {}, crashed: new Promise(() => {}), execute, stop };
+      return { id, capabilities: {}, crashed: new Promise(() => {}), execute, stop, save: () => ({}) };
     },
   };
   const node = new LocalNode({
@@ -38,6 +38,7 @@ function createNode(execute = async () => jsonResponse({ value: null })) {
     maxDurationMs: 60_000,
     clock,
     logger: pino({ level: 'silent' }),
+    ...options,
   });
   const endings = [];
   node.subscribe(({ body }) => body.$case === 'ended' && endings.push(body.value));
@@ -138,4 +139,18 @@ test('asked after a session, it is silent about a live one and says when and why
 
 test("does not tell gateways a stereotype's credentials", () => {
   expect(JSON.stringify(createNode().node.getStatus())).toMatch(/^(?!.*hunter2).*cloud:accessKey/);
+});
+
+test.each([
+  [['drain'], true],
+  [['drainThisProcess'], false],
+  [['drainThisProcess', 'drain'], false],
+  [['drainThisProcess', 'drainForGood'], true],
+])('after %j, whether the next process drains too is %s', async (calls, wasToldToDrain) => {
+  const store = { save: vi.fn(), flush() {} };
+  const { node, start } = createNode(undefined, { store });
+  await start('a', 0);
+  for (const call of calls) void node[call]();
+  await vi.advanceTimersByTimeAsync(1_000);
+  expect(store.save.mock.lastCall).toMatchObject(['a', { node: { wasToldToDrain } }]);
 });

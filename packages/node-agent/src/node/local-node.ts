@@ -179,8 +179,13 @@ export class LocalNode {
     return this.#commands.execute(sessionId, request);
   }
 
-  /** Takes no more sessions, and leaves the grid when the last one has ended. A process that takes over goes on with that. */
+  /** A gateway's order. One also comes when a gateway reads of the node's own drain in the log before the node tells it. */
   drain(): Promise<void> {
+    return this.#isDraining ? this.drained : this.drainForGood();
+  }
+
+  /** Takes no more sessions, and leaves the grid when the last one has ended. A process that takes over goes on with that. */
+  drainForGood(): Promise<void> {
     this.#wasToldToDrain = true;
     return this.drainThisProcess();
   }
@@ -247,7 +252,7 @@ export class LocalNode {
       this.#startsLeft = Math.max(length, this.#startsLeft - this.#started);
       this.description.sessionLimit = this.#startsLeft;
     }
-    if (saved.some(({ wasToldToDrain }) => wasToldToDrain)) void this.drain();
+    if (saved.some(({ wasToldToDrain }) => wasToldToDrain)) void this.drainForGood();
   }
 
   #lease(lease: string, slot: number, origin: SessionRequest | { readonly saved: Saved }): LeasedSession {

@@ -73,7 +73,7 @@ function managementRoutes({ node, publish }: NodeRouteOptions): Routable {
   };
   return Route.combine(
     Route.post('/se/grid/node/drain').to(() => () => {
-      void node.drain();
+      void node.drainForGood();
       return new HttpResponse(200);
     }),
     Route.post('/se/grid/node/session').to(() => startOwnSession(node, publish)),
