@@ -12,6 +12,7 @@ import { createServerWithWindow } from './flow-control-window.js';
 import { GRID_SERVICE, type GridServiceOptions, gridService } from './grid-service.js';
 import { PeerWarnings } from './peer-warnings.js';
 import { addStandardServices } from './standard-services.js';
+import { answerAsStarting } from './starting.js';
 import { reportTlsMismatches } from './tls-mismatches.js';
 
 export interface GrpcPortOptions {
@@ -40,6 +41,7 @@ export class GrpcPort {
   readonly port: number;
   readonly #server: Server;
   readonly #logger: Logger;
+  readonly #endStarting: () => void;
   #stopHealth: (() => void) | undefined;
 
   static async bind({ host, port, tls, access, logger }: GrpcPortOptions): Promise<GrpcPort> {
@@ -63,17 +65,21 @@ export class GrpcPort {
         )
       : ServerCredentials.createInsecure();
     const address = isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;
-    return new GrpcPort(server, await promisify(server.bindAsync.bind(server))(address, credentials), logger);
+    const endStarting = answerAsStarting(server);
+    const bound = await promisify(server.bindAsync.bind(server))(address, credentials);
+    return new GrpcPort(server, bound, endStarting, logger);
   }
 
-  private constructor(server: Server, port: number, logger: Logger) {
+  private constructor(server: Server, port: number, endStarting: () => void, logger: Logger) {
     this.#server = server;
     this.port = port;
+    this.#endStarting = endStarting;
     this.#logger = logger;
   }
 
   async serve(gateway: Gateway, options: ServeGrpcOptions): Promise<void> {
     const { nodeTimeoutMs } = options;
+    this.#endStarting();
     if (nodeTimeoutMs !== undefined) {
       this.#server.addService(
         AGENT_SERVICE,

@@ -16,6 +16,8 @@ const REFLECTION_METHODS = {
   '/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo': 'bidi',
 };
 
+export const STANDARD_PATHS = Object.keys({ ...HEALTH_METHODS, ...REFLECTION_METHODS });
+
 const load = createRequire(import.meta.url);
 
 type Services = Pick<Server, 'addService'>;
