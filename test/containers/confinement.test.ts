@@ -9,8 +9,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { makeCertificate } from '../support/certificates.js';
 import { scratchDir, scratchFile } from '../support/scratch.js';
 import { WITH_SOCKETS } from '../support/stub-driver.js';
-import { runWdgrid } from '../support/wdgrid-process.js';
-import { IMAGE, startStubEngine } from './stub-containers.js';
+import { IMAGE, refusalOf, startStubEngine } from './stub-containers.js';
 
 const browsersWith = (version) =>
   scratchFile(
@@ -160,16 +159,7 @@ test("an agent that shares another container's network uses that, and one that c
     .start(() => ({}));
   await (await startGrid()).client.newSession();
   expect(engine.created[0].HostConfig).toMatchObject({ NetworkMode: 'private' });
-  const { stderr } = await runWdgrid([
-    'standalone',
-    '--port',
-    '0',
-    '--data-dir',
-    scratchDir(),
-    ...args,
-    '--docker-network',
-    'other',
-  ]);
+  const stderr = await refusalOf(...args, '--docker-network', 'other');
   expect(stderr).toContain('on no network named "other", so it could not reach its browsers');
 });
 
@@ -187,15 +177,7 @@ test("a volume that leads to the engine's socket, the machine's own network, and
     [['--docker-url', 'ssh://me:hunter2@engine'], 'must be unix:/PATH'],
   ];
   for (const [more, cause] of refusals) {
-    const { stderr } = await runWdgrid([
-      'standalone',
-      '--port',
-      '0',
-      '--data-dir',
-      scratchDir(),
-      ...args,
-      ...more,
-    ]);
+    const stderr = await refusalOf(...args, ...more);
     expect(stderr).toContain(cause);
     expect(stderr).not.toContain('hunter2');
   }

@@ -6,9 +6,8 @@ import { shared } from '../support/lifetime.js';
 import { scratchDir } from '../support/scratch.js';
 import { deferred } from '../support/stub-driver.js';
 import { TcpProxy } from '../support/tcp-proxy.js';
-import { runWdgrid } from '../support/wdgrid-process.js';
 import { stubImage } from './double-images.js';
-import { IMAGE, startStubEngine } from './stub-containers.js';
+import { IMAGE, refusalOf, startStubEngine } from './stub-containers.js';
 
 const STUB = { browserName: 'stub' };
 const titleOf = async (client, id) => (await client.get(`/session/${id}/title`)).value;
@@ -225,12 +224,12 @@ test('sessionTimeout raises the idle limit, as far as max-session-timeout', asyn
 
 test('a start without an engine, or without any image, fails with the cause', async () => {
   const { engine, args } = await startStubEngine();
-  const start = async () =>
-    (await runWdgrid(['standalone', '--port', '0', '--data-dir', scratchDir(), ...args])).stderr;
   engine.images.clear();
-  expect(await start()).toContain('The image stub:1 is missing, and cannot be pulled');
+  expect(await refusalOf(...args)).toContain('The image stub:1 is missing, and cannot be pulled');
   engine.down();
-  expect(await start()).toMatch(/The container engine at unix:\S+ cannot be reached.*Start Docker/);
+  expect(await refusalOf(...args)).toMatch(
+    /The container engine at unix:\S+ cannot be reached.*Start Docker/,
+  );
 });
 
 test('a prewarmed container serves a test of another name, and goes when the grid stops', async () => {

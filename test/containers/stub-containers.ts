@@ -3,6 +3,7 @@ import { Client } from '../support/client.js';
 import { startStandalone } from '../support/grids.js';
 import { scratchDir } from '../support/scratch.js';
 import { StubDriver } from '../support/stub-driver.js';
+import { runWdgrid } from '../support/wdgrid-process.js';
 import { stubImage } from './double-images.js';
 import { EngineDouble } from './engine-double.js';
 
@@ -41,3 +42,7 @@ export async function startStubEngine() {
     only: () => engine.containers.get(engine.names[0]),
   };
 }
+
+/** What a grid that does not start prints. */
+export const refusalOf = async (...args) =>
+  (await runWdgrid(['standalone', '--port', '0', '--data-dir', scratchDir(), ...args])).stderr;
