@@ -1,8 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { ServerRole } from '@wdgrid/config';
-import { loadConfig } from '@wdgrid/config';
+import { loadConfig, type ServerRole } from '@wdgrid/config';
 import type { Logger } from 'pino';
 import { createLogger } from './logger.js';
 import { loadPlugins } from './plugins/load-plugins.js';

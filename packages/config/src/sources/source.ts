@@ -38,7 +38,7 @@ export function environmentSource(env: NodeJS.ProcessEnv, role: Role): Source {
 }
 
 /** For values that were worked out from names of another shape. */
-export function listSource(values: readonly (Given & { readonly path: string })[]): Source {
+export function listSource(values: readonly GivenAt[]): Source {
   return ({ path }) => values.filter((value) => value.path === path);
 }
 

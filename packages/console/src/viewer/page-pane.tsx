@@ -3,8 +3,7 @@ import { duration, offset } from '../format.js';
 import { ComparisonPanel } from './comparison-panel.js';
 import type { Cursor } from './cursor.js';
 import { LongList } from './long-list.js';
-import type { PageEvent } from './recording.js';
-import { indexAt, type Recording } from './recording.js';
+import { indexAt, type PageEvent, type Recording } from './recording.js';
 import { Tabs } from './tabs.js';
 
 const NETWORK = { At: 'at', Status: 'status', Request: '', Type: 'type', Took: 'took' };

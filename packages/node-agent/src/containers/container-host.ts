@@ -1,5 +1,4 @@
-import type { ContainerImage } from '@wdgrid/webdriver';
-import { messageOf, quoted } from '@wdgrid/webdriver';
+import { type ContainerImage, messageOf, quoted } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
 import { type AgentContainer, findAgentContainer, type InheritOptions } from './agent-container.js';
 import type { ContainerSettings } from './container-config.js';

@@ -1,5 +1,4 @@
-import type { ContainerImage } from '@wdgrid/webdriver';
-import { browserOf, messageOf } from '@wdgrid/webdriver';
+import { browserOf, type ContainerImage, messageOf } from '@wdgrid/webdriver';
 import type { ContainerHost } from '../containers/container-host.js';
 import type { EndpointSession } from '../sessions/endpoint-session.js';
 import type { SlotPool } from '../sessions/session-factory.js';

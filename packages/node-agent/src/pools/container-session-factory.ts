@@ -1,6 +1,6 @@
-import type { ContainerImage } from '@wdgrid/webdriver';
 import {
   type Capabilities,
+  type ContainerImage,
   clientCapabilities,
   driverCapabilities,
   isForDevice,

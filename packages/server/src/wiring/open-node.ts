@@ -1,8 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { arch, availableParallelism, release, type } from 'node:os';
 import { join } from 'node:path';
-import type { Config } from '@wdgrid/config';
-import { dataDirOf, hasContainers } from '@wdgrid/config';
+import { type Config, dataDirOf, hasContainers } from '@wdgrid/config';
 import {
   Custody,
   createSlotPools,

@@ -1,5 +1,4 @@
-import type { ServerRole } from '@wdgrid/config';
-import { loadConfig } from '@wdgrid/config';
+import { loadConfig, type ServerRole } from '@wdgrid/config';
 import { addFlags } from '@wdgrid/config/command-line';
 import { runDoctor } from '@wdgrid/server';
 import { Command } from 'commander';

@@ -1,8 +1,13 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Contents, HttpRequest } from '@wdgrid/http';
-import type { ContainerImage } from '@wdgrid/webdriver';
-import { type Capabilities, MAX_JSON_BYTES, messageOf, valueIn } from '@wdgrid/webdriver';
+import {
+  type Capabilities,
+  type ContainerImage,
+  MAX_JSON_BYTES,
+  messageOf,
+  valueIn,
+} from '@wdgrid/webdriver';
 import type { Container } from '../../containers/container.js';
 import { addressesOf, containerConfigOf, type SessionNeeds } from '../../containers/container-config.js';
 import type { ContainerHost } from '../../containers/container-host.js';

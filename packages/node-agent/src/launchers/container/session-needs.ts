@@ -1,5 +1,12 @@
-import type { ContainerImage } from '@wdgrid/webdriver';
-import { type Capabilities, isTrue, quoted, selenoidOptionsOf, textOf, wantsVnc } from '@wdgrid/webdriver';
+import {
+  type Capabilities,
+  type ContainerImage,
+  isTrue,
+  quoted,
+  selenoidOptionsOf,
+  textOf,
+  wantsVnc,
+} from '@wdgrid/webdriver';
 import type { SessionNeeds } from '../../containers/container-config.js';
 
 /** What Selenoid's images serve beside WebDriver. */

@@ -1,6 +1,5 @@
 import { dirname } from 'node:path';
-import type { ServerRole } from '@wdgrid/config';
-import { type ConfigInput, loadConfig } from '@wdgrid/config';
+import { type ConfigInput, loadConfig, type ServerRole } from '@wdgrid/config';
 import { discoverPlugins } from '../../plugins/load-plugins.js';
 import type { Report } from '../check.js';
 import { whyUnwritable } from './writable.js';
