@@ -100,7 +100,7 @@ export const nodeMachine = setup({
       const sessionsLeft = context.sessionsLeft - 1;
       return { occupants, sessionsLeft, maxSessions: Math.min(context.maxSessions, sessionsLeft) };
     }),
-    clear: assign({ links: [], slotGroups: [], occupants: {}, lastClaims: {} }),
+    clear: assign(() => ({ links: [], slotGroups: [], occupants: {}, lastClaims: {} })),
   },
 }).createMachine({
   id: 'node',

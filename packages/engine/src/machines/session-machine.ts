@@ -82,7 +82,7 @@ export const sessionMachine = setup({
     recordEnding: assign(({ context, event }) => ({
       ending: context.ending ?? ('ending' in event ? event.ending : null),
     })),
-    dropCapabilities: assign({ alternatives: [], capabilities: null }),
+    dropCapabilities: assign(() => ({ alternatives: [], capabilities: null })),
   },
 }).createMachine({
   id: 'session',

@@ -1,10 +1,5 @@
-import {
-  type AnyActor,
-  type AnyMachineSnapshot,
-  type AnyStateMachine,
-  createActor,
-  type StateValue,
-} from 'xstate';
+import { type AnyActor, type AnyMachineSnapshot, createActor, type StateValue } from 'xstate';
+import type { ActorInput, CachedLogic } from '../machines/cached-logic.js';
 
 export interface Change<View> {
   /** Absent when the actor is new. */
@@ -18,7 +13,7 @@ export interface RegistrySnapshot<Context, View> {
 }
 
 export interface RegistryOptions<Context, View> {
-  readonly machine: AnyStateMachine;
+  readonly logic: CachedLogic;
   keyOf(context: Context): string;
   viewOf(value: StateValue, context: Context): View;
   /** How many finished actors are remembered. */
@@ -64,7 +59,7 @@ export class ActorRegistry<Context, Event extends { type: string }, View extends
 
   spawn(context: Context): Change<View> {
     this.#history.delete(this.#options.keyOf(context));
-    return { before: undefined, after: this.#adopt(createActor(this.#options.machine, { input: context })) };
+    return { before: undefined, after: this.#adopt({ context }) };
   }
 
   can(key: string, event: Event): boolean {
@@ -96,12 +91,12 @@ export class ActorRegistry<Context, Event extends { type: string }, View extends
   }
 
   restore({ live, history }: RegistrySnapshot<Context, View>): void {
-    const { machine, keyOf } = this.#options;
-    for (const state of live) this.#adopt(createActor(machine, { snapshot: machine.resolveState(state) }));
-    for (const view of history) this.#history.set(keyOf(view), view);
+    for (const state of live) this.#adopt(state);
+    for (const view of history) this.#history.set(this.#options.keyOf(view), view);
   }
 
-  #adopt(actor: AnyActor): View {
+  #adopt(input: ActorInput): View {
+    const actor = createActor(this.#options.logic, { input });
     const { value, context }: AnyMachineSnapshot = actor.start().getSnapshot();
     const view = this.#options.viewOf(value, context);
     this.#live.set(this.#options.keyOf(view), { actor, view });

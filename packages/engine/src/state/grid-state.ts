@@ -1,5 +1,6 @@
 import { leaseOf, requestIdOf } from '@wdgrid/proto';
 import type { Capabilities } from '@wdgrid/webdriver';
+import { cachedLogic } from '../machines/cached-logic.js';
 import {
   type Gateway,
   type GatewayContext,
@@ -45,6 +46,12 @@ export interface GridSnapshot {
   readonly teams?: TeamsSnapshot | undefined;
 }
 
+const LOGIC = {
+  gateway: cachedLogic(gatewayMachine),
+  node: cachedLogic(nodeMachine),
+  session: cachedLogic(sessionMachine),
+};
+
 /** Several times faster in V8 than a spread that is followed by a new key. */
 const withPhase = <Context extends object, Phase>(context: Context, phase: Phase) =>
   Object.assign({}, context, { phase });
@@ -58,7 +65,7 @@ export class GridState {
   readonly sequences = new Map<string, number>();
 
   readonly gateways = new ActorRegistry<GatewayContext, GatewayEvent, Gateway>({
-    machine: gatewayMachine,
+    logic: LOGIC.gateway,
     keyOf: (gateway) => gateway.gatewayId,
     viewOf: (value, context) => withPhase(context, value as Gateway['phase']),
     historyLimit: HISTORY_LIMITS.gateways,
@@ -66,14 +73,14 @@ export class GridState {
   });
 
   readonly nodes = new ActorRegistry<NodeContext, NodeEvent, GridNode>({
-    machine: nodeMachine,
+    logic: LOGIC.node,
     keyOf: (node) => node.nodeId,
     viewOf: (value, context) => withPhase(context, nodePhase(value)),
     historyLimit: HISTORY_LIMITS.nodes,
   });
 
   readonly sessions = new ActorRegistry<SessionContext, SessionEvent, Session>({
-    machine: sessionMachine,
+    logic: LOGIC.session,
     keyOf: (session) => session.requestId,
     viewOf: (value, context) => withPhase(context, value as SessionPhase),
     historyLimit: HISTORY_LIMITS.sessions,
