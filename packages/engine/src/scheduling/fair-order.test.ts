@@ -102,6 +102,21 @@ test.each([
   expect(grid.turnOver(1)).toEqual([late]);
 });
 
+test('a request for a browser of which its team holds none does not carry the backlog past the others', () => {
+  const grid = new PlannedGrid({ a: {}, b: {} }, 5);
+  grid.ask('a', 4);
+  grid.ask('b');
+  grid.serve();
+  grid.link('A', 'mixed', { slots: { chrome: 1, firefox: 1 }, maxSessions: 1 });
+  const [onMixed] = grid.ask('a');
+  grid.serve();
+  grid.ask('a', 10);
+  grid.ask('a', 1, { browserName: 'firefox' });
+  const late = grid.ask('b');
+  grid.end(onMixed);
+  expect(grid.serve()).toEqual(late);
+});
+
 test('the wait of a team whose rival wins back each slot that it frees names the share', () => {
   const grid = new PlannedGrid({ a: { weight: 9 }, b: {} }, 3);
   const waiting = grid.ask('b', 2).at(-1);

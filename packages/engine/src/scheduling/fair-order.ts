@@ -100,12 +100,12 @@ export class FairOrder implements Iterable<[Session, RequestQueue]> {
   /** Returns whether the team can be given another slot. */
   #rank(line: Line): boolean {
     const { team, planned, heads } = line;
-    // Its queues have a free slot each, and differ in their standing only while slots of several pools are free at once.
-    [line.share, line.turn] = [Number.POSITIVE_INFINITY, 0];
-    for (const { slots, weight, turn } of this.#teams.isEmpty ? [] : heads.map(({ standing }) => standing))
-      if ((slots + planned) / weight < line.share)
-        [line.share, line.turn] = [(slots + planned) / weight, turn + planned / weight];
-    return heads.length > 0 && !this.#teams.isAtQuota(team, planned);
+    // By the request that would be served: a better standing elsewhere must not carry the rest of its queue to the front.
+    const standing = heads.at(-1)?.standing;
+    if (!standing) return false;
+    line.share = (standing.slots + planned) / standing.weight;
+    line.turn = standing.turn + planned / standing.weight;
+    return !this.#teams.isAtQuota(team, planned);
   }
 
   #compareLines(a: Line, b: Line): number {
