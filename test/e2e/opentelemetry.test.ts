@@ -113,6 +113,21 @@ test("a command's spans join the client's trace, reach the driver, and hold no s
   expect(collector.bodies.join()).not.toMatch(new RegExp(`${SECRET}|${tokenOf('web')}`));
 });
 
+test("a result's span names its session, an agent's log names the quit, and probes have no span", async () => {
+  const { collector, agent, web } = await traced();
+  const [sessionId, probe, quit, result] = [await web.newSession(WANTED), newTrace(), newTrace(), newTrace()];
+  for (const path of ['/readyz', '/wdgrid/serving', '/wdgrid/demand'])
+    await web.send('GET', path, undefined, probe);
+  await web.send('DELETE', `/session/${sessionId}`, undefined, quit);
+  await web.send('POST', `/wdgrid/sessions/${sessionId}/result`, { status: 'passed' }, result);
+  const [span] = await collector.untilTrace(result, [`${GATEWAY} server POST /wdgrid/sessions/{id}/result`]);
+  expect(span.attributes).toMatchObject({ 'session.id': sessionId, 'wdgrid.team': 'web' });
+  expect(collector.bodies.join()).not.toContain(probe.traceId);
+  await expect
+    .poll(() => agent.logged(/Slot freed/).find((line) => line.sessionId === sessionId)?.trace_id)
+    .toBe(quit.traceId);
+});
+
 test('a trace that its client does not sample is passed on, and not exported', async () => {
   const { collector, driver, web } = await traced();
   const path = `/session/${await web.newSession()}/title`;
@@ -184,6 +199,7 @@ test.each([
     "Selenium's image names an exporter and no endpoint",
     { SE_OTEL_TRACES_EXPORTER: 'otlp', SE_OTEL_SERVICE_NAME: 'grid' },
   ],
+  ["Selenium's exporter is none", { SE_OTEL_TRACES_EXPORTER: 'none', OTEL_EXPORTER_OTLP_ENDPOINT: 'unused' }],
   ['tracing is off', { OTEL_TRACES_EXPORTER: 'console', SE_ENABLE_TRACING: 'false' }],
 ])("when %s, the SDK is not loaded, and a client's trace is still passed on", async (_name, env) => {
   expect((await runWith(env)).hasSdk).toBe(false);
@@ -222,7 +238,9 @@ test('a collector that hangs costs only the spans, and one that is gone gets one
   expect(gateway.logged(/Spans are being lost/)).toHaveLength(1);
 });
 
-test('an exporter that wdgrid does not have is refused by name', async () => {
+test('an exporter that wdgrid does not have is refused by name, as is an endpoint that is no URL', async () => {
+  const bare = await runWdgrid(['gateway', '--port', '0'], { OTEL_EXPORTER_OTLP_ENDPOINT: '127.0.0.1:1' });
+  expect([bare.code, bare.stderr]).toEqual([1, expect.stringContaining('starts with http:// or https://')]);
   const { code, stderr } = await runWdgrid(['gateway', '--port', '0'], { OTEL_TRACES_EXPORTER: 'zipkin' });
   expect([code, stderr]).toEqual([
     1,

@@ -29,12 +29,12 @@ export function otelVariablesOf(
     ...Object.entries(SELENIUM_NAMES).map(([theirs, name]) => [name, env[theirs]] as const),
     ...javaOptions.map(otelVariableIn),
   ]);
-  // Selenium's images name an exporter whether or not anyone collects, and Java's protocol is gRPC.
-  const { OTEL_TRACES_EXPORTER: _exporter, ...others } = ofSelenium;
-  if (!hasEndpoint(ofSelenium)) return { ...others, ...standard };
+  // Selenium's images name a collector's exporter whether or not anyone collects, and Java's protocol is gRPC.
+  const { OTEL_TRACES_EXPORTER: exporter = '', ...others } = ofSelenium;
+  const isMeant = hasEndpoint(ofSelenium) || /^(?:console|logging|none)$/i.test(exporter);
   return {
-    ...(!hasEndpoint(standard) && { OTEL_EXPORTER_OTLP_PROTOCOL: 'grpc' }),
-    ...ofSelenium,
+    ...(hasEndpoint(ofSelenium) && !hasEndpoint(standard) && { OTEL_EXPORTER_OTLP_PROTOCOL: 'grpc' }),
+    ...(isMeant ? ofSelenium : others),
     ...standard,
   };
 }

@@ -1,23 +1,26 @@
 import { Contents, type HttpRequest, jsonResponse, type Routable, Route } from '@wdgrid/http';
 import { MAX_JSON_BYTES, readJsonBody } from '@wdgrid/webdriver';
 import type { Gateway } from '../gateway.js';
+import { sessionAttributes } from '../telemetry/session-spans.js';
+import { spanOf } from '../telemetry/tracing.js';
 import { answeringNotFound, encodedJson } from './answer.js';
 import { numberIn, textIn } from './query.js';
 
 /** Tests' results, and what history makes of them. Names are in the query, since proxies change slashes in a path. */
-export function resultRoutes({ reader, results, callerOf }: Gateway): Routable {
+export function resultRoutes({ grid, reader, results, callerOf }: Gateway): Routable {
   const historyOf = (request: HttpRequest) => reader.of(callerOf(request));
   const answer = (path: string, ask: (request: HttpRequest) => Promise<Uint8Array>) =>
     Route.get(path).to(() => async (request) => encodedJson(await ask(request)));
   const sessionIn = (request: HttpRequest) => ({ session: textIn(request, 'session') });
   return Route.combine(
     Route.post('/wdgrid/sessions/{id}/result').to(({ id }) => async (request) => {
-      await results.report(
+      const requestId = await results.report(
         callerOf(request),
         id,
         await readJsonBody(Contents.toBytes(request, MAX_JSON_BYTES)),
         request.signal,
       );
+      spanOf(request)?.set(sessionAttributes(grid.state.sessions.get(requestId)));
       return jsonResponse({ value: null });
     }),
     answer('/wdgrid/builds', (request) =>

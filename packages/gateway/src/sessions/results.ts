@@ -14,8 +14,8 @@ export class Results {
     this.#reader = reader;
   }
 
-  /** Takes the whole id of a session or of its request, however long ago it ended. Resolves when the result is in the log. */
-  async report(caller: Caller, id: string, body: unknown, signal: AbortSignal): Promise<void> {
+  /** Takes the whole id of a session or of its request, however long ago it ended. Resolves with the request's id when the result is in the log. */
+  async report(caller: Caller, id: string, body: unknown, signal: AbortSignal): Promise<string> {
     const { state, operations } = this.#grid;
     const result = parseResult(body);
     const known = state.findSession(id) ?? state.sessions.get(id);
@@ -26,5 +26,6 @@ export class Results {
     if (id !== session.sessionId && id !== session.requestId)
       throw new WebDriverError('invalid session id', describeMissingSession(id));
     await operations.annotate(session, result);
+    return session.requestId;
   }
 }

@@ -4,17 +4,23 @@ import { contextIn, enterSpan, type Tracing } from './tracing.js';
 
 const KNOWN_METHOD = /^(?:GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|CONNECT|TRACE)$/;
 /** Probes and scrapes, and the console, which asks all the time. */
-const UNTRACED = /^\/(?:readyz$|metrics$|ui\/|wdgrid\/sessions\/[^/]+\/screen$)/;
+const UNTRACED = /^\/(?:readyz$|metrics$|ui\/|wdgrid\/(?:serving|demand|sessions\/[^/]+\/screen)$)/;
+const SESSION_ID = /^\/session\/([^/]+)/;
 
 export interface ServerSpanOptions {
   readonly routes: Routable;
   readonly scheme: string;
   /** A request's path without the prefix that it is served under. */
   pathOf(request: HttpRequest): string;
+  /** Has the log's lines about a session name its latest command. Not for requests that have yet to pass the guards. */
+  readonly relatesSessions?: boolean;
 }
 
 /** Gives each request a span by OpenTelemetry's conventions for an HTTP server. A query may hold a token, so none is kept. */
-export function serverSpans(tracing: Tracing, { routes, scheme, pathOf }: ServerSpanOptions): Filter {
+export function serverSpans(
+  tracing: Tracing,
+  { routes, scheme, pathOf, relatesSessions }: ServerSpanOptions,
+): Filter {
   const templates = templatesOf(routes).map((each) => ({ ...each, matcher: new UrlTemplate(each.template) }));
   const routeOf = (method: string, path: string) =>
     (path.startsWith('/session/') ? commandRoute(method, path) : undefined) ??
@@ -38,6 +44,8 @@ export function serverSpans(tracing: Tracing, { routes, scheme, pathOf }: Server
         'user_agent.original': request.getHeader('user-agent')?.slice(0, 200),
       },
     });
+    const sessionId = relatesSessions && SESSION_ID.exec(path)?.[1];
+    if (sessionId) tracing.relate(sessionId, span.context);
     try {
       const reply = await next(enterSpan(request, span));
       span.set({ 'http.response.status_code': reply.status });
