@@ -10,7 +10,7 @@ import {
   optional401,
   refusedTracker,
 } from './noise.js';
-import { DASHBOARD, json, ORDERS, ordersPage, PRODUCT, page } from './parts.js';
+import { DASHBOARD, json, ORDERS, ordersPage, PRODUCT, page, reply } from './parts.js';
 import { click, located, NOT_FOUND, ready, screenshot, TIMED_OUT, WAIT } from './steps.js';
 
 export const UNKNOWN = [
@@ -46,6 +46,21 @@ export const UNKNOWN = [
       await driver.get(site.url('/products/kettle'));
       await click(driver, '#add-to-cart');
       await located(driver, '.snackbar');
+    },
+    throws: TIMED_OUT,
+    kind: 'unknown',
+    mentions: [],
+  },
+  {
+    name: 'a link downloads a file, and the test expects a page',
+    routes: {
+      '/vault': page('Vault', '<input type="password"><a id="export" href="/export">Export</a>'),
+      '/export': reply(200, 'a,b', { 'content-disposition': 'attachment' }),
+    },
+    async run(driver, site) {
+      await driver.get(site.url('/vault'));
+      await click(driver, '#export');
+      await located(driver, '.preview');
     },
     throws: TIMED_OUT,
     kind: 'unknown',

@@ -48,12 +48,13 @@ export const redirected: Rule = (failure) => {
 
 function askedFor(failure: Failure): string | undefined {
   const { lastAction, url } = failure;
-  const first = failure
-    .sinceLastAction()
-    .find(
-      ({ request, navigation }) =>
-        (request?.type === 'document' && !request.inFrame) || navigation?.inFrame === false,
-    );
+  const events = failure.sinceLastAction();
+  // A download, or a reply without content, leaves the browser on the page that it had.
+  if (!events.some(({ navigation }) => navigation?.inFrame === false)) return undefined;
+  const first = events.find(
+    ({ request, navigation }) =>
+      (request?.type === 'document' && !request.inFrame) || navigation?.inFrame === false,
+  );
   const asked =
     lastAction?.command === 'Navigate To' ? lastAction.target : (first?.request ?? first?.navigation)?.url;
   return failure.isWaiting && asked && /^https?:/.test(url) && placeOf(asked) !== placeOf(url)
