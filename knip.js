@@ -22,7 +22,7 @@ export default {
   workspaces: {
     // The root repeats the workspaces' dependencies for the bundle, and a test holds the two lists equal.
     '.': {
-      entry: ['examples/*.js', 'scripts/*.js', 'scripts/bundle/load.js'],
+      entry: ['examples/*.js', 'scripts/*.js', 'scripts/bundle/{load.js,run-keeper.cjs}'],
       ignoreDependencies: ['turbo', ...Object.keys(dependencies)],
     },
     'packages/console': { entry: ['src/app.tsx', 'src/file-viewer.tsx'] },

@@ -113,9 +113,9 @@ const { script, inputs } = await bundleGrid(ofGrid);
 write('grid.cjs', script);
 write('build-id.txt', createHash('sha1').update(script).digest('hex'));
 write('history-worker.js', "import { runHistoryWorker } from './worker.js';\n\nawait runHistoryWorker();\n");
-write('run-keeper.js', "import { runKeeper } from './keeper.js';\n\nawait runKeeper();\n");
 write('THIRD-PARTY-LICENSES.txt', licencesOf([...inputs, ...IN_CONSOLE]));
-write('load.js', readFileSync(join(ROOT, 'scripts/bundle/load.js')));
+for (const name of ['load.js', 'run-keeper.cjs'])
+  write(name, readFileSync(join(ROOT, 'scripts/bundle', name)));
 
 rmSync(join(DIST, 'grid.cache'), { force: true });
 /** @type {typeof import('./bundle/load.js')} */
@@ -124,6 +124,7 @@ const { entries, createCodeCache } = await import(pathToFileURL(join(DIST, 'load
 // The entries share one script, so that a plugin's classes are the grid's own.
 for (const [name, run] of Object.entries(entries)) {
   const names = Object.keys(run()).join(', ');
+  if (name === 'keeper') continue;
   write(
     `${name}.js`,
     `import { entries } from './load.js';\n\nexport const { ${names} } = entries.${name}();\n`,

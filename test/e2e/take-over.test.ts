@@ -1,14 +1,15 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { Client } from '../support/client.js';
 import { titleStatus } from '../support/cluster.js';
-import { examplesIn } from '../support/docs.js';
+import { examplesIn, ROOT } from '../support/docs.js';
 import {
   GATEWAY_AND_AGENT,
   STANDALONE,
+  startAgent,
   startLoneAgent,
   startStandalone,
   startStubGrid,
@@ -18,7 +19,7 @@ import {
 import { keeperOf } from '../support/keeper.js';
 import { scratchDir } from '../support/scratch.js';
 import { deferred, StubDriver, WITH_SOCKETS } from '../support/stub-driver.js';
-import { runWdgrid } from '../support/wdgrid-process.js';
+import { runWdgrid, WdgridProcess } from '../support/wdgrid-process.js';
 import { ask, closeOf, openSocket } from '../support/web-socket.js';
 
 async function startGrid(topology, { nodeArgs = [], ...options } = {}) {
@@ -269,6 +270,29 @@ test("if no process returns within take-over-timeout, the keeper quits a relay's
   await expect.poll(() => [driver.sessions.size, keeper.isRunning()]).toEqual([0, false]);
 });
 
+test('the keeper does its work although its release has been removed', async () => {
+  const [driver, release, dataDir] = [await StubDriver.start(), scratchDir(), scratchDir()];
+  for (const name of ['bin', 'dist', 'package.json'])
+    cpSync(join(ROOT, name), join(release, name), { recursive: true });
+  symlinkSync(join(ROOT, 'node_modules'), join(release, 'node_modules'));
+  const args = [
+    'standalone',
+    '--port',
+    '0',
+    '--data-dir',
+    dataDir,
+    '--take-over-timeout',
+    '0.3',
+    ...driver.nodeArgs(1),
+  ];
+  const host = await new WdgridProcess(args, {}, join(release, 'bin/wdgrid.js')).ready();
+  await new Client(host.url).newSession();
+  const keeper = keeperOf(dataDir);
+  for (const name of readdirSync(release)) rmSync(join(release, name), { recursive: true });
+  await host.end('SIGKILL');
+  await expect.poll(() => [driver.sessions.size, keeper.isRunning()]).toEqual([0, false]);
+});
+
 test('a keeper that is killed is replaced', async () => {
   const { client, host, dataDir } = await startGrid(STANDALONE);
   const [sessionId, { pid }] = [await client.newSession(), keeperOf(dataDir)];
@@ -321,4 +345,16 @@ test('agents that share a data folder each take over their own sessions', async 
     expect((await agent.restart()).nodeId).toBe(agent.nodeId);
     expect(await titleStatus(client, sessionId)).toBe(200);
   }
+});
+
+test('another kind of node on the data folder leaves waiting sessions to their successor, whose port may differ', async () => {
+  const { client, driver, gateway, host, dataDir } = await startGrid(GATEWAY_AND_AGENT, {
+    gatewayArgs: ['--node-timeout', '100'],
+  });
+  const sessionId = await client.newSession();
+  await host.end('SIGUSR2');
+  const bystander = await startAgent(gateway, ['--data-dir', dataDir, ...driver.nodeArgs(1)]);
+  const successor = await startAgent(gateway, ['--data-dir', dataDir, ...driver.nodeArgs(3)]);
+  expect([bystander, successor].map(({ nodeId }) => nodeId === host.nodeId)).toEqual([false, true]);
+  expect(await titleStatus(client, sessionId)).toBe(200);
 });

@@ -11,7 +11,7 @@ export { sessionsDirIn } from './processes/session-resources.js';
 export { nodeRoutes } from './routes/node-routes.js';
 export type { ActiveSession, SlotPool } from './sessions/session-factory.js';
 export { Custody, sweepFolder } from './take-over/custody.js';
-export { hasKeeper, untilHandedOver, waitingUriIn } from './take-over/owner.js';
+export { hasKeeper, untilHandedOver, waitingNodeIn } from './take-over/owner.js';
 export { runKeeper } from './take-over/run-keeper.js';
 
 /** Loaded when it is called, so that only those who dial a gateway load gRPC. */

@@ -9,8 +9,7 @@ export const CONSOLE_DIR = beside('console');
 export const PAGE_SCRIPT_FILE = beside('page-script.txt');
 export const DESCRIPTORS_FILE = beside('descriptors.binpb');
 export const HISTORY_WORKER_FILE = beside('history-worker.js');
-/** The keeper of an earlier release runs this file of a later one, so its name and its variables stay. */
-export const KEEPER_FILE = beside('run-keeper.js');
+export const KEEPER_FILES = { script: beside('run-keeper.cjs'), bundle: beside('grid.cjs') };
 
 /** Differs for each build. */
 export const readBuildId = () => readFileSync(beside('build-id.txt'), 'utf8');

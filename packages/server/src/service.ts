@@ -10,6 +10,8 @@ export interface Setup {
   readonly logger: Logger;
   /** Absent unless spans are exported. */
   readonly tracing?: Tracing | undefined;
+  /** Fires when a stop is asked for, so that a start need not finish a long wait first. */
+  readonly stopping?: AbortSignal;
 }
 
 /** A running role. */

@@ -11,7 +11,10 @@ const SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP', 'SIGUSR2'] as const;
 const mayBeUnderNohup = () => process.platform !== 'win32' && !isatty(1) && !isatty(2);
 
 /** The first signal stops the service gently, and a second one at once. SIGUSR2 has it hand over, and is never that second. */
-export async function runUntilStopped(start: () => Promise<Service>, logger: Logger): Promise<void> {
+export async function runUntilStopped(
+  start: (stopping: AbortSignal) => Promise<Service>,
+  logger: Logger,
+): Promise<void> {
   const stop = new AbortController();
   const force = new AbortController();
   const handOver = new AbortController();
@@ -30,7 +33,7 @@ export async function runUntilStopped(start: () => Promise<Service>, logger: Log
   // Listening from before the start, so that a signal sent on seeing "ready" is never too early.
   for (const signal of SIGNALS) process.on(signal, onSignal);
   try {
-    const service = await start();
+    const service = await start(stop.signal);
     tuneMemory();
     try {
       await Promise.race([service.running, aborted(stop.signal)]);

@@ -78,9 +78,10 @@ export function addServeCommands(program: Command): void {
       for (const { name } of plugins) logger.info(`Loaded the plugin ${name}`);
       const run = await RUNNERS[role]();
       const tracing = await telemetry?.open(logger);
-      await runUntilStopped(() => run({ config, plugins, logger, tracing }), logger).finally(() =>
-        tracing?.close(),
-      );
+      await runUntilStopped(
+        (stopping) => run({ config, plugins, logger, tracing, stopping }),
+        logger,
+      ).finally(() => tracing?.close());
     });
   }
 }

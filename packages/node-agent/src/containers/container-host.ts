@@ -25,6 +25,7 @@ export class ContainerHost {
   readonly description: string;
   readonly #logger: Logger;
   readonly #pulls = new Map<string, Promise<void>>();
+  readonly #closed = new AbortController();
 
   /** Changes nothing. Rejects if the engine is down, or its containers would be out of reach or unsafe. */
   static async connect(options: ContainerHostOptions): Promise<ContainerHost> {
@@ -76,18 +77,32 @@ export class ContainerHost {
   async pullMissing(): Promise<Map<string, string>> {
     const causes = new Map<string, string>();
     for (const image of new Set(this.options.images.map(({ image }) => image))) {
-      if (!(await this.engine.hasImage(image)))
+      if (!this.#closed.signal.aborted && !(await this.engine.hasImage(image)))
         await this.pull(image).catch((error: unknown) => causes.set(image, messageOf(error)));
     }
     return causes;
+  }
+
+  /** For a node that cannot wait. It only logs what fails. */
+  async pullMissingMeanwhile(): Promise<void> {
+    const causes = await this.pullMissing().catch((error: unknown) => [messageOf(error)]);
+    if (!this.#closed.signal.aborted) for (const cause of causes.values()) this.#logger.warn(cause);
   }
 
   /** Starts that need the same image share one pull. */
   pull(image: string): Promise<void> {
     const pull =
       this.#pulls.get(image) ??
-      pullImage(this.engine, image, this.#logger).finally(() => this.#pulls.delete(image));
+      pullImage(this.engine, image, this.#logger, this.#closed.signal).finally(() =>
+        this.#pulls.delete(image),
+      );
     this.#pulls.set(image, pull);
     return pull;
+  }
+
+  /** Calls its pulls off. */
+  async close(): Promise<void> {
+    this.#closed.abort();
+    await this.containers.close();
   }
 }

@@ -64,11 +64,12 @@ export class ContainerEngine {
     return (await unlessMissing(this.#read(`/images/${image}/json`))) !== undefined;
   }
 
-  async pull(image: string, onStep: (step: PullStep) => void): Promise<void> {
+  async pull(image: string, onStep: (step: PullStep) => void, signal?: AbortSignal): Promise<void> {
     const silence = new AbortController();
     const limit = setTimeout(() => silence.abort(), PULL_SILENCE_LIMIT_MS).unref();
     try {
-      const stream = await this.#docker.pull(image, { abortSignal: silence.signal });
+      const abortSignal = signal ? AbortSignal.any([silence.signal, signal]) : silence.signal;
+      const stream = await this.#docker.pull(image, { abortSignal });
       for await (const { id, status, progressDetail, error, errorDetail } of objectsIn(stream as Readable)) {
         limit.refresh();
         // The status of the reply has been sent by the time that a pull fails.

@@ -18,10 +18,9 @@ import { newKey } from './seal.js';
 
 const RESTART_AFTER_MS = 1_000;
 
-export interface CustodyOptions extends KeeperOptions {
+export interface CustodyOptions extends KeeperOptions, Pick<Owner, 'uri' | 'kind'> {
   /** A node's folder, which the caller has locked. */
   readonly dir: string;
-  readonly uri: string;
   readonly logger: Logger;
 }
 
@@ -143,10 +142,11 @@ export class Custody implements LeaseStore {
   }
 
   #writeOwner(handOverMs?: number): void {
-    const { dir, uri, logger } = this.#options;
+    const { dir, uri, kind, logger } = this.#options;
     try {
       writeOwner(dir, {
         uri,
+        kind,
         agent: identify(process.pid),
         keeper: this.#keeper?.identity,
         waitingSince: this.#waitingSince,

@@ -21,15 +21,15 @@ const PASSED_ON = /^(?:PATH|NODE_EXTRA_CA_CERTS|\w+_PROXY|DOCKER_(?:HOST|CERT_PA
 const STOP_LIMIT_MS = 2_000;
 
 /**
- * A shell costs a fortieth of the memory of Node. Its input ends when the agent does, however that dies. The script may be
+ * A shell costs a fortieth of the memory of Node. Its input ends when the agent does, however that dies. Node may be
  * missing while an upgrade replaces it. No path is in the command line, so `pkill -f wdgrid` spares it.
  */
 const SHELL_SCRIPT =
-  'read -r _; tries=1; until "$KEEPER_NODE" "$KEEPER_SCRIPT" || [ $tries -eq 20 ]; do tries=$((tries + 1)); sleep 3; done';
+  'read -r _; tries=1; until "$KEEPER_NODE" </proc/self/fd/3 || [ $tries -eq 20 ]; do tries=$((tries + 1)); sleep 3; done';
 
 export interface KeeperOptions {
-  /** A module that calls `runKeeper`. */
-  readonly script: string;
+  /** A script that calls `runKeeper`, and the bundle that has it. They are open, so they outlast the removal of their release. */
+  readonly files: readonly [script: number, bundle: number];
   /** How long sessions wait for the next process. */
   readonly limitMs: number;
 }
@@ -44,11 +44,10 @@ export class Keeper {
   readonly exited: Promise<unknown>;
   readonly #child: ChildProcess;
 
-  constructor(dir: string, key: Buffer, { script, limitMs }: KeeperOptions) {
+  constructor(dir: string, key: Buffer, { files, limitMs }: KeeperOptions) {
     const env = {
       ...Object.fromEntries(Object.entries(process.env).filter(([name]) => PASSED_ON.test(name))),
       KEEPER_NODE: process.execPath,
-      KEEPER_SCRIPT: script,
       [KEEPER_VARIABLES.dir]: dir,
       [KEEPER_VARIABLES.limitMs]: String(limitMs),
       [KEEPER_VARIABLES.key]: key.toString('hex'),
@@ -57,7 +56,7 @@ export class Keeper {
       env,
       cwd: '/',
       detached: true,
-      stdio: ['pipe', 'ignore', 'ignore'],
+      stdio: ['pipe', 'ignore', 'ignore', ...files],
     });
     this.exited = once(this.#child, 'exit').catch(() => {});
     this.identity = identify(this.#child.pid);

@@ -16,6 +16,8 @@ export interface Owner {
   readonly folder: string;
   /** The node's. */
   readonly uri: string;
+  /** The same for nodes that could stand in for each other. */
+  readonly kind: string;
   readonly agent?: ProcessIdentity | undefined;
   readonly keeper?: ProcessIdentity | undefined;
   /** Present until the agent serves: since when the sessions have had no process that does. A start that fails gains no time. */
@@ -41,9 +43,9 @@ function folderId(dir: string): string {
 export function readOwner(dir: string): (Owner & { readonly isOfCopy: boolean }) | undefined {
   try {
     const owner = objectIn(readFileSync(join(dir, FILE))) as Partial<Owner>;
-    const { boot, folder = '', uri = '' } = owner;
+    const { boot, folder = '', uri = '', kind = '' } = owner;
     return boot === bootId()
-      ? { ...owner, boot, folder, uri, isOfCopy: folder !== folderId(dir) }
+      ? { ...owner, boot, folder, uri, kind, isOfCopy: folder !== folderId(dir) }
       : undefined;
   } catch {
     return undefined;
@@ -57,10 +59,10 @@ export function writeOwner(dir: string, owner: Omit<Owner, 'boot' | 'folder'>): 
   renameSync(`${path}.tmp`, path);
 }
 
-/** The URI of the node whose sessions wait in this folder for a new process, if any do. */
-export function waitingUriIn(dir: string): string | undefined {
-  const { agent, uri } = readOwner(dir) ?? {};
-  return hasKeeper(dir) && !isRunning(agent) ? uri : undefined;
+/** The node whose sessions wait in this folder for a new process, if any do. */
+export function waitingNodeIn(dir: string): Pick<Owner, 'uri' | 'kind'> | undefined {
+  const owner = readOwner(dir);
+  return hasKeeper(dir) && !isRunning(owner?.agent) ? owner : undefined;
 }
 
 export function hasKeeper(dir: string): boolean {

@@ -20,7 +20,7 @@ export function runAgent(setup: Setup): Promise<Service> {
     const security = await linkSecurityOf(config);
     await awaitPredecessors(dataDirOf(config), setup.logger);
     const { httpPort, url, access, publicUrls } = await openHttp(config, 'agent', setup.logger, resources);
-    const opened = await openNode(setup, url, resources);
+    const opened = await openNode(setup, 'agent', url, resources);
     const { node } = opened;
     const { nodeId } = node.description;
     const logger = setup.logger.child({ nodeId });
@@ -44,7 +44,14 @@ export function runAgent(setup: Setup): Promise<Service> {
       isDefault: !namesGateway(config),
       onRejected,
       filterFor:
-        tracing && ((routes) => serverSpans(tracing, { routes, scheme: 'http', pathOf: ({ path }) => path })),
+        tracing &&
+        ((routes) =>
+          serverSpans(tracing, {
+            routes,
+            scheme: 'http',
+            pathOf: ({ path }) => path,
+            relatesSessions: true,
+          })),
     });
     resources.add(() => gateways.close());
     if (config.registerShutdownOnFailure && seeds.length > 0) {

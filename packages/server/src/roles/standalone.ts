@@ -19,7 +19,7 @@ export function runStandalone(setup: Setup): Promise<Service> {
     const { httpPort, url } = http;
     const grpc = config.grpcPort === undefined ? undefined : await openGrpc(setup, http, resources);
     const grid = await openGrid(setup, { uri: url, agentAddress: '' }, resources);
-    const opened = await openNode(setup, url, resources);
+    const opened = await openNode(setup, 'standalone', url, resources);
     const { node } = opened;
     grid.attach(node);
     await grid.settled();

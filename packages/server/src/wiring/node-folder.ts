@@ -1,7 +1,7 @@
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { readdir, readFile, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { UsageError } from '@wdgrid/config';
+import { type Config, gatewayAddressesOf, UsageError } from '@wdgrid/config';
 import { type FolderLock, hasCode, tryLockFolder, writeAtomically } from '@wdgrid/engine';
 import {
   hasKeeper,
@@ -9,7 +9,7 @@ import {
   sessionsDirIn,
   sweepFolder,
   untilHandedOver,
-  waitingUriIn,
+  waitingNodeIn,
 } from '@wdgrid/node-agent';
 import { nextIncarnation } from '@wdgrid/proto';
 import { isJsonObject, messageOf } from '@wdgrid/webdriver';
@@ -40,16 +40,35 @@ export async function awaitPredecessors(dataDir: string, logger: Logger): Promis
     await untilHandedOver(dir, (pid) => logger.info(`Waiting for process ${pid} to hand over`));
 }
 
+/** Tells nodes that could stand in for each other, by whom they serve and with what. It is too short to give a setting away. */
+export function nodeKindOf(role: 'standalone' | 'agent', config: Config): string {
+  if (role === 'standalone') return role;
+  const { detectDrivers, driverImplementations, stereotype, browsersFile, reservedFor } = config;
+  const offer = [detectDrivers, driverImplementations, stereotype, browsersFile, reservedFor];
+  const listed = [config.driverConfigurations, config.relayConfigs, config.dockerConfigs];
+  const text = JSON.stringify([gatewayAddressesOf(config), offer, listed]);
+  return createHash('sha256').update(text).digest('hex').slice(0, 8);
+}
+
 /**
  * Takes a folder under `nodes/` that no running agent holds, so that agents can share a data folder and a restarted one
- * becomes the node it was. One whose sessions are waiting comes first, above all if its node had this URI.
+ * becomes the node it was. One whose sessions are waiting comes first if its node had this URI or was of this kind, and is
+ * otherwise left to its own successor.
  */
-export async function claimNodeFolder(dataDir: string, uri: string, logger: Logger): Promise<NodeFolder> {
+export async function claimNodeFolder(
+  dataDir: string,
+  { uri, kind }: { readonly uri: string; readonly kind: string },
+  logger: Logger,
+): Promise<NodeFolder> {
   const existing = await foldersIn(dataDir);
+  const waiting = new Map(existing.map((dir) => [dir, waitingNodeIn(dir)]));
+  const numbered = Array.from({ length: MAX_NODES_PER_DATA_DIR }, (_, index) =>
+    resolve(dataDir, 'nodes', String(index)),
+  );
   const candidates = new Set([
-    ...existing.filter((dir) => waitingUriIn(dir) === uri),
-    ...existing.filter((dir) => waitingUriIn(dir) !== undefined),
-    ...Array.from({ length: MAX_NODES_PER_DATA_DIR }, (_, index) => resolve(dataDir, 'nodes', String(index))),
+    ...existing.filter((dir) => waiting.get(dir)?.uri === uri),
+    ...existing.filter((dir) => waiting.get(dir)?.kind === kind),
+    ...numbered.filter((dir) => !waiting.get(dir)),
   ]);
   for (const dir of candidates) {
     candidates.delete(dir);

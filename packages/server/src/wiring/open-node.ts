@@ -1,3 +1,4 @@
+import { closeSync, openSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { arch, availableParallelism, release, type } from 'node:os';
 import { join } from 'node:path';
@@ -18,13 +19,13 @@ import {
 import { systemClock } from '@wdgrid/proto';
 import { describeBrowser, redactText } from '@wdgrid/webdriver';
 import type { Logger } from 'pino';
-import { KEEPER_FILE, PAGE_SCRIPT_FILE, VERSION } from '../installation.js';
+import { KEEPER_FILES, PAGE_SCRIPT_FILE, VERSION } from '../installation.js';
 import { blaming } from '../plugins/plugin-calls.js';
 import { pluginPools } from '../plugins/plugin-pools.js';
-import type { Resources, Setup } from '../service.js';
+import { aborted, type Resources, type Setup } from '../service.js';
 import { connectContainers, engineAddressOf } from './connect-containers.js';
 import { driverOptionsOf } from './driver-options.js';
-import { claimNodeFolder } from './node-folder.js';
+import { claimNodeFolder, nodeKindOf } from './node-folder.js';
 import { secretsOf } from './secrets.js';
 
 export interface OpenNode {
@@ -33,19 +34,31 @@ export interface OpenNode {
 }
 
 /** Finds this machine's browsers, and builds the node that offers them and goes on with its last process's sessions. */
-export async function openNode(setup: Setup, uri: string, resources: Resources): Promise<OpenNode> {
+export async function openNode(
+  setup: Setup,
+  role: 'standalone' | 'agent',
+  uri: string,
+  resources: Resources,
+): Promise<OpenNode> {
   const { config } = setup;
   const search = driverSearchOf(config);
-  const { nodeId, incarnation, lock, dir } = await claimNodeFolder(dataDirOf(config), uri, setup.logger);
+  const kind = nodeKindOf(role, config);
+  const { nodeId, incarnation, lock, dir } = await claimNodeFolder(
+    dataDirOf(config),
+    { uri, kind },
+    setup.logger,
+  );
   resources.add(() => lock.release());
 
   const logger = setup.logger.child({ nodeId });
   const limitMs = Math.round(config.takeOverTimeout * 1000);
-  const custody = await Custody.take({ dir, uri, script: KEEPER_FILE, limitMs, logger });
+  const files = [openSync(KEEPER_FILES.script, 'r'), openSync(KEEPER_FILES.bundle, 'r')] as const;
+  for (const file of files) resources.add(() => closeSync(file));
+  const custody = await Custody.take({ dir, uri, kind, files, limitMs, logger });
   resources.add(() => custody.close());
   const drivers = await findDrivers({ ...search, driverEnv: custody.driverEnv });
   const containers = hasContainers(config)
-    ? await openContainers({ ...setup, logger }, dir, resources)
+    ? await openContainers({ ...setup, logger }, dir, custody.inherited.size > 0, resources)
     : undefined;
   const found = { ...drivers, missing: [...drivers.missing, ...(containers?.missing ?? [])], containers };
   const folders = { sessionsDir: sessionsDirIn(dir), cachesDir: join(dir, 'caches') };
@@ -87,16 +100,26 @@ export async function openNode(setup: Setup, uri: string, resources: Resources):
   return { node, custody };
 }
 
-/** Resolves when the engine has each image, or it is known why not. */
-async function openContainers({ config, logger }: Setup, dir: string, resources: Resources) {
+/**
+ * Resolves when the engine has each image, or it is known why not. Neither sessions that wait to be taken over nor a stop can
+ * wait for a pull, so then every image is offered, and a request for one that is still missing waits instead.
+ */
+async function openContainers(
+  { config, logger, stopping }: Setup,
+  dir: string,
+  hasSessions: boolean,
+  resources: Resources,
+) {
   const host = await connectContainers(config, recordContainers(dir, engineAddressOf(config)), logger);
-  resources.add(() => host.containers.close());
+  resources.add(() => host.close());
   logger.info(`Sessions run in containers of ${host.description}`);
-  const causes = await host.pullMissing();
+  const causes = hasSessions
+    ? void host.pullMissingMeanwhile()
+    : await Promise.race([host.pullMissing(), ...(stopping ? [aborted(stopping)] : [])]);
   return {
     host,
-    images: host.options.images.filter(({ image }) => !causes.has(image)),
-    missing: Array.from(causes, ([name, cause]) => ({ name, cause, isWanted: true })),
+    images: host.options.images.filter(({ image }) => !causes?.has(image)),
+    missing: Array.from(causes ?? [], ([name, cause]) => ({ name, cause, isWanted: true })),
   };
 }
 
