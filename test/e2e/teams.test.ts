@@ -118,11 +118,13 @@ test('a free slot goes to the team that has less, then by priority, and the wait
 test('teams, tokens and quotas change without a restart, and a bad edit changes nothing', async () => {
   const tokenFile = scratchFile('web', 'old\n');
   const web = { token: undefined, 'token-file': tokenFile, 'max-sessions': 0 };
-  const { file, ...options } = withTeams({ web, gone: {} });
+  const { file, ...options } = withTeams({ web, gone: { 'max-sessions': 1 } });
   const { gateway, client } = await startStubGrid(STANDALONE, { slots: 2, ...options });
   const statuses = (...tokens) =>
     Promise.all(tokens.map((token) => statusWith(gateway, basicAuth('web', token))));
   const orphan = await clientOf('gone', gateway).newSession();
+  const overQuota = clientOf('gone', gateway).requestSession();
+  await untilQueued(client, 'gone', 1);
   const held = new Client(gateway.url, { headers: basicAuth('web', 'old') }).newSession();
   await untilQueued(client, 'web', 1);
   expect(await statuses('old', 'new', tokenOf('gone'), tokenOf(OPERATOR))).toEqual([200, 401, 401, 401]);
@@ -133,6 +135,7 @@ test('teams, tokens and quotas change without a restart, and a bad edit changes 
   renameSync(`${tokenFile}.next`, tokenFile);
   writeFileSync(file, teamsToml({ web: { ...web, 'max-sessions': 1 }, added: {} }));
   await held;
+  expect((await overQuota).value.message).toContain('Team gone was removed from the grid');
   expect(await statuses('old', 'new')).toEqual([401, 200]);
   expect((await clientOf('gone', gateway).get('/status')).status).toBe(401);
   expect((await clientOf('added', gateway).get('/status')).status).toBe(200);

@@ -8,7 +8,7 @@ import type { ManagedNode } from '../nodes/managed-node.js';
 import type { NodeLinks } from '../nodes/node-links.js';
 import { admitRequest } from './admit-request.js';
 import { BrowserStart, type StartExtras } from './browser-start.js';
-import { endingError, explainTimeout } from './start-errors.js';
+import { endingError, explainMissing, explainTimeout } from './start-errors.js';
 
 export interface RequestOptions {
   readonly sessionRequestTimeoutMs: number;
@@ -52,7 +52,8 @@ export class SessionRequests {
     this.#journal = journal;
     this.#links = links;
     this.#options = options;
-    journal.subscribe(({ sessions }) => {
+    journal.subscribe(({ event, refusal, sessions }) => {
+      if (event?.body?.$case === 'teamsChanged' && !refusal) this.#dropRemovedTeams();
       for (const { after } of sessions) this.#onChange(after);
     });
     // Kafka comes back by itself and is worth the wait. A full disk needs a person, who should hear of it now.
@@ -87,7 +88,7 @@ export class SessionRequests {
         this.#abandon(
           waiter,
           'queue-timeout',
-          explainTimeout(this.#journal, waiter.requestId, lenient(this.#options.policy)),
+          explainTimeout(this.#journal, this.#links, waiter.requestId, lenient(this.#options.policy)),
         );
       });
       const waiter: Waiter = {
@@ -124,7 +125,7 @@ export class SessionRequests {
       this.#abandon(
         waiter,
         'queue-full',
-        `${detail}. ${explainTimeout(this.#journal, requestId, lenient(this.#options.policy))}`,
+        `${detail}. ${explainTimeout(this.#journal, this.#links, requestId, lenient(this.#options.policy))}`,
       );
   }
 
@@ -186,10 +187,23 @@ export class SessionRequests {
     }
   }
 
+  /** A removed team has no quota any more, and could not even quit the sessions that it got. */
+  #dropRemovedTeams(): void {
+    for (const waiter of this.#waiters.values()) {
+      if (waiter.team !== undefined && !this.#journal.state.teams.get(waiter.team))
+        this.#abandon(waiter, 'killed', `Team ${waiter.team} was removed from the grid`);
+    }
+  }
+
   #rejectIfUnsupported(waiter: Waiter, session: Session): void {
     // No node will ever match a request without alternatives, so waiting could not help it.
     if (!this.#options.rejectUnsupportedCaps && session.alternatives.length > 0) return;
     const explanation = explainUnsupported(this.#journal.state, session, lenient(this.#options.policy));
-    if (explanation !== undefined) this.#abandon(waiter, 'unsupported', explanation);
+    if (explanation !== undefined)
+      this.#abandon(
+        waiter,
+        'unsupported',
+        explanation + explainMissing(this.#journal, this.#links, session.team),
+      );
   }
 }
