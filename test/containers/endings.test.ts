@@ -6,6 +6,7 @@ import { shared } from '../support/lifetime.js';
 import { scratchDir } from '../support/scratch.js';
 import { deferred } from '../support/stub-driver.js';
 import { TcpProxy } from '../support/tcp-proxy.js';
+import { WdgridProcess } from '../support/wdgrid-process.js';
 import { stubImage } from './double-images.js';
 import { IMAGE, refusalOf, startStubEngine } from './stub-containers.js';
 
@@ -43,11 +44,12 @@ describe('on one grid', () => {
       'runs out of memory',
       (container) => container.runOutOfMemory(),
       'ran out of memory, at its limit of 1024 MB',
+      "Raise the container's limit",
     ],
-    ['exits', (container) => container.kill(3), 'exited with code 3'],
+    ['exits', (container) => container.kill(3), 'exited with code 3', "Check the node's free memory"],
   ])(
     'a container that %s ends its session with the cause and its last output',
-    async (_name, strike, cause) => {
+    async (_name, strike, cause, advice) => {
       const { client, only } = await started();
       const id = await client.newSession();
       only().print(`${'early\n'.repeat(100)}fetching https://me:hunter2@shop.test/ failed\n`);
@@ -55,6 +57,7 @@ describe('on one grid', () => {
       const message = await endingOf(client, id);
       expect(message).toContain(`its container ${cause}`);
       expect(message).toMatch(/output ends:\n(?:early\n){19}fetching https:\/\/\*\*\*@shop.test/);
+      expect((await client.get(`/ui/api/sessions/${id}`)).json.cause.advice).toContain(advice);
     },
   );
 
@@ -196,9 +199,14 @@ test('a start pulls ahead with progress, offers the images that it gets, and nam
   engine.registry.set('slow:latest', stubImage(driver)).set('broken:1', stubImage(driver));
   const outcomes = [() => new Promise((resolve) => setTimeout(resolve, 2_500)), () => 'unexpected EOF'];
   engine.onPull = () => outcomes.shift()();
-  const { grid, client } = await startGrid(
-    ['slow', 'broken:1', 'absent:1'].flatMap((name) => ['-D', name, JSON.stringify({ browserName: name })]),
-  );
+  const { grid, client } = await startGrid([
+    ...['slow', 'broken:1', 'absent:1'].flatMap((name) => [
+      '-D',
+      name,
+      JSON.stringify({ browserName: name }),
+    ]),
+    '--reject-unsupported-caps',
+  ]);
   expect(grid.logged(/^Pull.* slow/).map(({ msg }) => msg)).toEqual(
     expect.arrayContaining(['Pulling slow', 'Pulling slow: 30 of 120 MB so far', 'Pulled slow']),
   );
@@ -208,6 +216,37 @@ test('a start pulls ahead with progress, offers the images that it gets, and nam
     expect.stringMatching(/broken:1.*unexpected EOF/),
     expect.stringMatching(/absent:1.*manifest unknown/),
   ]);
+  expect((await client.requestSession({ browserName: 'absent:1' })).value.message).toMatch(
+    /Not on offer: .*absent:1.*manifest unknown/,
+  );
+});
+
+test('neither a take-over nor a stop waits for a pull', async () => {
+  const { engine, driver, args, startGrid } = await startStubEngine();
+  const { grid, client } = await startGrid();
+  const id = await client.newSession();
+  const [pull, added] = [deferred(), ['-D', 'added:1', '{"browserName": "added"}']];
+  engine.registry.set('added:1', stubImage(driver));
+  engine.onPull = () => pull.promise;
+
+  const other = new WdgridProcess([
+    'standalone',
+    '--port',
+    '0',
+    '--data-dir',
+    scratchDir(),
+    ...args,
+    ...added,
+  ]);
+  await other.untilLogged(/Pulling added:1/);
+  expect(await other.end('SIGTERM')).toBe(0);
+
+  await grid.end('SIGUSR2');
+  await grid.restart(...added);
+  expect(await titleOf(client, id)).toBeNull();
+  const waiting = client.requestSession({ browserName: 'added' });
+  pull.resolve();
+  expect((await waiting).status).toBe(200);
 });
 
 test('sessionTimeout raises the idle limit, as far as max-session-timeout', async () => {

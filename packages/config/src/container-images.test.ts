@@ -3,9 +3,10 @@ import { readContainerImages } from './container-images.js';
 import { dumpConfig } from './dump.js';
 import { file, load } from './testing/load.js';
 
-async function read(browsers) {
+async function read(browsers, ...flags) {
   const warnings = [];
   const config = await load([
+    ...flags,
     '--browsers',
     file(typeof browsers === 'string' ? browsers : JSON.stringify(browsers), 'browsers.json')[1],
   ]);
@@ -54,17 +55,28 @@ test("each key of Selenoid's is read or warned of, and the default may be the st
     },
     { maker: 'selenium', port: 4444, path: '/', memory: 2 ** 30, sharedMemory: 2 ** 31 },
   ]);
-  expect(images[1].stereotype).toEqual({ browserName: 'firefox', browserVersion: 'beta' });
+  expect(images[1].stereotype).toEqual({
+    browserName: 'firefox',
+    browserVersion: 'beta',
+    platformName: 'linux',
+  });
   expect(warnings).toEqual([
     expect.stringContaining('"publishAllPorts" of firefox 125.0 is ignored'),
     expect.stringContaining('the default of opera, "9", is none of its versions'),
   ]);
 });
 
+test('a misspelt key gets a suggestion, and strict-config refuses it', async () => {
+  const misspelt = withVersion({ image: 'a', volume: ['/a:/b'] });
+  expect((await read(misspelt)).warnings).toEqual([expect.stringContaining('Did you mean volumes?')]);
+  await expect(read(misspelt, '--strict-config')).rejects.toThrow('strict-config refuses this: "volume"');
+});
+
 test.each([
   ['{"chrome": ', 'not valid JSON'],
   [{}, 'it lists no browser'],
   [{ chrome: [] }, 'chrome: expected a JSON object'],
+  [withVersion({ image: 'a', mem: '512' }), 'a bare number is bytes here, got "512"'],
   [withVersion({}), 'chrome: 1.0: image is missing'],
   [withVersion({ image: ['/usr/bin/chromedriver'] }), 'its image is a command'],
   [withVersion({ image: 'a/../../containers/x' }), "expected an image's name"],

@@ -7,6 +7,7 @@ import {
   messageOf,
   quoted,
 } from '@wdgrid/webdriver';
+import { closestName, didYouMean } from './checks/suggest.js';
 import type { Config } from './settings/settings.js';
 import { UsageError } from './usage-error.js';
 import { cpus, imageName, variables } from './values/container-values.js';
@@ -14,6 +15,7 @@ import { size } from './values/quantities.js';
 import { jsonIn, readerOf, type Table } from './values/tables.js';
 import { inPart, integer, mismatch, text, ValueError } from './values/value-types.js';
 
+const BROWSER_KEYS = ['default', 'versions'];
 const KEYS = 'image port path tmpfs env volumes hosts mem cpu shmSize labels sysctl'.split(' ');
 const SHARED_MEMORY = { selenium: 2 ** 31, selenoid: 2 ** 28 };
 const MAX_IMAGES = 500;
@@ -36,9 +38,10 @@ export async function readContainerImages(
   );
   if (file === undefined) return ofGrid;
   try {
-    const ofSelenoid = browsersIn(jsonIn(await readFile(file, 'utf8')), (message) =>
-      warn(`${file}: ${message}`),
-    );
+    const ofSelenoid = browsersIn(jsonIn(await readFile(file, 'utf8')), (message) => {
+      if (config.strictConfig) throw new ValueError(`strict-config refuses this: ${message}`);
+      warn(`${file}: ${message}`);
+    });
     if (ofSelenoid.length === 0) throw new ValueError('it lists no browser');
     if (ofSelenoid.length > MAX_IMAGES)
       throw new ValueError(`it lists more versions than the limit of ${MAX_IMAGES}`);
@@ -51,8 +54,8 @@ export async function readContainerImages(
 function browsersIn(json: unknown, warn: (message: string) => void): ContainerImage[] {
   return Object.entries(table(json)).flatMap(([browserName, entry]) =>
     inPart(browserName, () => {
-      const read = readerOf(table(entry), ['default', 'versions'], (key) =>
-        warn(`${quoted(key)} of ${browserName} is ignored`),
+      const read = readerOf(table(entry), BROWSER_KEYS, (key) =>
+        warn(ignored(key, browserName, BROWSER_KEYS)),
       );
       const [versions = {}, wanted] = [read('versions', { parse: table }), read('default', text('version'))];
       // As in Selenoid, the default may be the start of a version.
@@ -68,10 +71,10 @@ function browsersIn(json: unknown, warn: (message: string) => void): ContainerIm
         const stereotype = {
           browserName,
           browserVersion,
+          platformName: 'linux',
           ...(browserVersion === byDefault && { [DEFAULT_VERSION]: true }),
         };
-        const onUnknownKey = (key: string) =>
-          warn(`${quoted(key)} of ${browserName} ${browserVersion} is ignored`);
+        const onUnknownKey = (key: string) => warn(ignored(key, `${browserName} ${browserVersion}`, KEYS));
         return inPart(browserVersion, () =>
           imageIn(table(versions[browserVersion]), stereotype, onUnknownKey),
         );
@@ -79,6 +82,9 @@ function browsersIn(json: unknown, warn: (message: string) => void): ContainerIm
     }),
   );
 }
+
+const ignored = (key: string, of: string, known: readonly string[]) =>
+  `${quoted(key)} of ${of} is ignored${didYouMean(closestName(key, known))}`;
 
 function imageIn(
   entry: Table,
@@ -101,10 +107,7 @@ function imageIn(
     path: (read('path', text('path')) ?? '').replace(/^\/*/, '/'),
     stopGraceSeconds: 0,
     sharedMemory: read('shmSize', integer(0, Number.MAX_SAFE_INTEGER)) || SHARED_MEMORY[maker],
-    // A bare number is bytes here.
-    memory: read('mem', {
-      parse: (raw) => size.parse(/^\d+$/.test(String(raw)) ? `${Math.round(Number(raw) / 1024)}k` : raw),
-    }),
+    memory: read('mem', memory),
     cpus: read('cpu', cpus),
     env: read('env', variables),
     volumes: read('volumes', texts),
@@ -119,6 +122,14 @@ function table(raw: unknown): Table {
   if (isJsonObject(raw)) return raw;
   throw mismatch('a JSON object', raw);
 }
+
+const memory = {
+  parse(raw: unknown): number {
+    if (!/^\d+$/.test(String(raw))) return size.parse(raw);
+    if (Number(raw) >= 2 ** 20) return size.parse(`${Math.round(Number(raw) / 1024)}k`);
+    throw mismatch('a size such as 512m, since a bare number is bytes here', raw);
+  },
+};
 
 const texts = { parse: (raw: unknown) => [raw].flat().map((each) => text('').parse(each)) };
 

@@ -49,6 +49,8 @@ function explainOne(wanted: Capabilities, stereotypes: readonly Capabilities[]):
       : 'The request names nothing to match, and no slot is a desktop browser';
   if (key === 'se:downloadsEnabled')
     return 'No slot has se:downloadsEnabled true. Start a node with --enable-managed-downloads';
+  if (closest.every((slot) => slot[key] === undefined))
+    return `No slot has ${key} ${quoted(wanted[key])}; the closest name no ${key}`;
   const offered = closest.map((slot) => quoted(slot[key]));
   return `No slot has ${key} ${quoted(wanted[key])}; the closest have ${listed(offered, ', ')}`;
 }

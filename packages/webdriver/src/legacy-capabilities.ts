@@ -2,7 +2,7 @@ import { isForDevice } from './appium-options.js';
 import { type Capabilities, isJsonObject, isTrue, mapValues, omit, textOf } from './capabilities.js';
 import { quoted } from './errors.js';
 import { withNotes } from './notes.js';
-import { SELENOID_OPTIONS } from './selenoid-options.js';
+import { SELENOID_OPTIONS, selenoidOptionsOf } from './selenoid-options.js';
 
 /** Marks a request that came with no W3C form, since its client may know no W3C commands either. */
 export const JSON_WIRE = 'wdgrid:jsonWire';
@@ -70,6 +70,18 @@ export function translateLegacy(desired: Capabilities, standardKeys: readonly st
 
   const note = `These desiredCapabilities have no W3C form, and were left out: ${ignored.map(quoted).join(', ')}`;
   return withNotes(mapValues(Object.fromEntries(result), translateValue), ignored.length > 0 ? [note] : []);
+}
+
+/** Selenoid reads its options from the older form, which a client that sends both cannot repeat in W3C's. */
+export function withLegacySelenoidOptions(capabilities: Capabilities, desired: Capabilities): Capabilities {
+  const legacy = Object.entries(desired).filter(
+    ([key, value]) => SELENOID_OPTION.test(key) && value !== null,
+  );
+  if (legacy.length === 0) return capabilities;
+  return {
+    ...capabilities,
+    [SELENOID_OPTIONS]: { ...Object.fromEntries(legacy), ...selenoidOptionsOf(capabilities) },
+  };
 }
 
 function translateValue(key: string, value: unknown): unknown {

@@ -3,7 +3,7 @@ import { MAX_JSON_BYTES, MAX_JSON_VALUES } from './bounded-json.js';
 import { type Capabilities, isJsonObject, objectOf, omit } from './capabilities.js';
 import { invalidArgument, messageOf, quoted } from './errors.js';
 import { checkGridOptions, GRID_OPTIONS_KEY } from './grid-options.js';
-import { JSON_WIRE, translateLegacy } from './legacy-capabilities.js';
+import { JSON_WIRE, translateLegacy, withLegacySelenoidOptions } from './legacy-capabilities.js';
 
 /** Extensions and profiles make real payloads run to tens of megabytes. */
 export const MAX_NEW_SESSION_BYTES = 128 * 1024 * 1024;
@@ -91,7 +91,9 @@ function alternativesIn(body: Record<string, unknown>): Capabilities[] {
   if (desired === null) return processCapabilities(capabilities);
   try {
     const alternatives = processCapabilities(capabilities);
-    if (!isJsonObject(desired) || !alternatives.every(isEmpty)) return alternatives;
+    if (!isJsonObject(desired)) return alternatives;
+    if (!alternatives.every(isEmpty))
+      return alternatives.map((each) => withLegacySelenoidOptions(each, desired));
   } catch (error) {
     if (capabilities !== undefined && !isJsonObject(desired)) throw error;
   }

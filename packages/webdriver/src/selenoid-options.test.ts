@@ -29,3 +29,13 @@ test('an old client may have them beside its other desiredCapabilities', () => {
   });
   expect(alternatives[0]['selenoid:options']).toEqual({ enableVNC: true, timeZone: 'UTC' });
 });
+
+test("a client that sends both forms keeps the options of the older, and W3C's form wins", () => {
+  const { alternatives } = parseNewSession({
+    desiredCapabilities: { browserName: 'chrome', enableVNC: true, timeZone: 'UTC' },
+    capabilities: { firstMatch: [{ browserName: 'chrome', 'selenoid:options': { timeZone: 'Asia/Tokyo' } }] },
+  });
+  expect(alternatives).toEqual([
+    { browserName: 'chrome', 'selenoid:options': { enableVNC: true, timeZone: 'Asia/Tokyo' } },
+  ]);
+});

@@ -8,6 +8,8 @@ type Explanation = readonly [kind: Finding['kind'], summary: string, advice: str
 
 const NODE_LOST =
   "Look in the node's own log at that time. Its machine may have been stopped, or have run out of memory.";
+const AT_CONTAINER_LIMIT = /ran out of memory, at its limit/;
+const RAISE_LIMIT = "Raise the container's limit: memory in [docker], or mem in browsers.json.";
 const BY_REASON: Record<string, Explanation> = {
   'queue-timeout': [
     'not-started',
@@ -90,6 +92,6 @@ export function badEnding(ending: Ending, { pageEvents }: SessionTraces): Findin
       ...pageEvents.filter(isTelling).slice(-3).map(factOf),
       { time: at, text: `It ended as ${firstLine(describeEnding(ending))}` },
     ],
-    advice,
+    advice: reason === 'driver-crashed' && AT_CONTAINER_LIMIT.test(firstLine(detail)) ? RAISE_LIMIT : advice,
   };
 }
