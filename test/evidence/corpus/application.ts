@@ -29,6 +29,7 @@ import {
   deleteCookies,
   find,
   goBlank,
+  inVain,
   located,
   NOT_FOUND,
   pageSource,
@@ -54,7 +55,7 @@ export const APPLICATION = [
       await driver.get(site.url('/login'));
       await signIn(driver);
       await site.untilRequested('/api/login');
-      await driver.wait(until.urlContains('/dashboard'), WAIT);
+      await inVain(driver, until.urlContains('/dashboard'));
     },
     teardown: [screenshot],
     throws: TIMED_OUT,
@@ -139,7 +140,7 @@ export const APPLICATION = [
     async run(driver, site) {
       await driver.get(site.url('/products/kettle'));
       await click(driver, '#add-to-cart');
-      await driver.wait(until.elementTextIs(await find(driver, '#cart-count'), '1'), WAIT);
+      await inVain(driver, until.elementTextIs(await find(driver, '#cart-count'), '1'));
     },
     teardown: [screenshot, pageSource],
     throws: TIMED_OUT,
@@ -159,10 +160,7 @@ export const APPLICATION = [
     async run(driver, site) {
       await driver.get(site.url('/orders'));
       await site.untilTracked('list-view');
-      await driver.wait(
-        async () => (await driver.findElements(By.css('#orders tbody tr'))).length === 3,
-        WAIT,
-      );
+      await inVain(driver, async () => (await driver.findElements(By.css('#orders tbody tr'))).length === 3);
     },
     throws: TIMED_OUT,
     kind: 'script-error',
@@ -255,7 +253,7 @@ export const APPLICATION = [
       await driver.get(site.url('/login'));
       await signIn(driver);
       await site.untilTracked('login-view');
-      await driver.wait(until.titleIs('Dashboard | Shop'), WAIT);
+      await inVain(driver, until.titleIs('Dashboard | Shop'));
     },
     teardown: [deleteCookies],
     throws: TIMED_OUT,
@@ -304,7 +302,7 @@ export const APPLICATION = [
       await type(driver, '#street', '12 Mill Lane');
       await type(driver, '#city', 'Leeds');
       await click(driver, '#next');
-      await driver.wait(until.urlContains('/payment'), WAIT);
+      await inVain(driver, until.urlContains('/payment'));
     },
     throws: TIMED_OUT,
     kind: 'form-invalid',

@@ -16,13 +16,13 @@ import {
   deleteCookies,
   find,
   goBlank,
+  inVain,
   pageSource,
   patiently,
   ready,
   screenshot,
   TIMED_OUT,
   type,
-  WAIT,
 } from './steps.js';
 
 const INTERCEPTED = /^ElementClickInterceptedError/;
@@ -90,7 +90,7 @@ export const ELEMENT = [
     },
     async run(driver, site) {
       await driver.get(site.url('/delivery'));
-      await driver.wait(until.elementIsVisible(await find(driver, '#greeting')), WAIT);
+      await inVain(driver, until.elementIsVisible(await find(driver, '#greeting')));
     },
     throws: TIMED_OUT,
     kind: 'element-hidden',
@@ -119,7 +119,7 @@ export const ELEMENT = [
     async run(driver, site) {
       await driver.get(site.url('/register'));
       await type(driver, '#email', 'qa@example.test');
-      await driver.wait(until.elementIsEnabled(await find(driver, '#create-account')), WAIT);
+      await inVain(driver, until.elementIsEnabled(await find(driver, '#create-account')));
     },
     teardown: [screenshot, pageSource],
     throws: TIMED_OUT,
@@ -134,7 +134,7 @@ export const ELEMENT = [
       await driver.get(site.url('/register'));
       await type(driver, '#email', 'qa@example.test');
       await click(driver, '#create-account');
-      await driver.wait(until.urlContains('/welcome'), WAIT);
+      await inVain(driver, until.urlContains('/welcome'));
     },
     throws: TIMED_OUT,
     kind: 'element-disabled',
@@ -226,7 +226,7 @@ export const ELEMENT = [
       await driver.get(site.url('/products/kettle'));
       await type(driver, '#quantity', '3');
       await click(driver, '#add-to-cart');
-      await driver.wait(until.elementTextIs(await find(driver, '#cart-count'), '3'), WAIT);
+      await inVain(driver, until.elementTextIs(await find(driver, '#cart-count'), '3'));
     },
     throws: TIMED_OUT,
     kind: 'unexpected-value',
@@ -239,7 +239,7 @@ export const ELEMENT = [
     },
     async run(driver, site) {
       await driver.get(site.url('/cart'));
-      await driver.wait(until.titleIs('Cart | Shop'), WAIT);
+      await inVain(driver, until.titleIs('Cart | Shop'));
     },
     teardown: [deleteCookies],
     throws: TIMED_OUT,

@@ -15,6 +15,7 @@ import {
   click,
   find,
   goBlank,
+  inVain,
   located,
   NOT_FOUND,
   pageSource,
@@ -97,7 +98,7 @@ export const LOCATOR = [
     async run(driver, site) {
       await driver.get(site.url('/account'));
       await click(driver, '#edit');
-      await driver.wait(until.elementLocated(By.xpath('//*[@id="phone-field-30977"]')), WAIT);
+      await inVain(driver, until.elementLocated(By.xpath('//*[@id="phone-field-30977"]')));
     },
     throws: TIMED_OUT,
     kind: 'similar-element',
@@ -143,7 +144,7 @@ export const LOCATOR = [
     },
     async run(driver, site) {
       await driver.get(site.url('/account/address'));
-      await driver.wait(until.elementLocated(By.xpath("//button[text()='Save changes']")), WAIT);
+      await inVain(driver, until.elementLocated(By.xpath("//button[text()='Save changes']")));
     },
     throws: TIMED_OUT,
     kind: 'similar-element',

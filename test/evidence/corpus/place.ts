@@ -15,6 +15,7 @@ import {
   deleteCookies,
   find,
   goBlank,
+  inVain,
   located,
   NOT_FOUND,
   openWindow,
@@ -192,7 +193,7 @@ export const PLACE = [
     async run(driver, site) {
       await driver.get(site.url('/account/address'));
       await click(driver, '#discard');
-      await driver.wait(until.alertIsPresent(), WAIT);
+      await inVain(driver, until.alertIsPresent());
     },
     throws: TIMED_OUT,
     kind: 'no-dialog',

@@ -1,7 +1,7 @@
 // What the helpers and hooks of a test suite usually hold.
 import { By, until } from 'selenium-webdriver';
 
-/** For the wait that is meant to run out. */
+/** For an implicit wait that is meant to run out. */
 export const WAIT = 1200;
 
 export const TIMED_OUT = /^TimeoutError: .*Wait timed out/s;
@@ -10,7 +10,18 @@ export const NOT_FOUND = /^NoSuchElementError/;
 export const find = (driver, css) => driver.findElement(By.css(css));
 export const click = (driver, css) => find(driver, css).click();
 export const type = (driver, css, ...keys) => find(driver, css).sendKeys(...keys);
-export const located = (driver, css) => driver.wait(until.elementLocated(By.css(css)), WAIT);
+export const located = (driver, css) => inVain(driver, until.elementLocated(By.css(css)));
+
+/**
+ * For a wait that is meant to run out. A team's wait of ten seconds tries often on any machine, which is how the grid
+ * knows it for a wait. A short one does not, so this one counts its first tries, 200 ms apart, before its time runs.
+ */
+export async function inVain(driver, condition) {
+  const ask = condition.fn ?? condition;
+  let tries = 0;
+  await driver.wait(async () => (await ask(driver)) || ++tries === 4);
+  return driver.wait(condition, 600);
+}
 
 /** For a wait that is meant to succeed, on any machine. Its error is not one that a case expects. */
 export const patiently = (driver, condition) =>

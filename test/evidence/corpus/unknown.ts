@@ -11,7 +11,7 @@ import {
   refusedTracker,
 } from './noise.js';
 import { DASHBOARD, json, ORDERS, ordersPage, PRODUCT, page, reply } from './parts.js';
-import { click, located, NOT_FOUND, ready, screenshot, TIMED_OUT, WAIT } from './steps.js';
+import { click, inVain, located, NOT_FOUND, ready, screenshot, TIMED_OUT } from './steps.js';
 
 export const UNKNOWN = [
   {
@@ -73,7 +73,7 @@ export const UNKNOWN = [
     async run(driver, site) {
       await driver.get(site.url('/orders'));
       await ready(driver, '.order-row');
-      await driver.wait(until.elementLocated(By.xpath("//td[contains(., 'Refunded')]")), WAIT);
+      await inVain(driver, until.elementLocated(By.xpath("//td[contains(., 'Refunded')]")));
     },
     throws: TIMED_OUT,
     kind: 'unknown',
