@@ -72,6 +72,12 @@ test('a misspelt key gets a suggestion, and strict-config refuses it', async () 
   await expect(read(misspelt, '--strict-config')).rejects.toThrow('strict-config refuses this: "volume"');
 });
 
+test('strict-config names every mistake at once', async () => {
+  await expect(read(withVersion({ image: 'a', volume: [], prot: 1 }), '--strict-config')).rejects.toThrow(
+    /"volume" of chrome 1.0 is ignored.*"prot" of chrome 1.0 is ignored/,
+  );
+});
+
 test.each([
   ['{"chrome": ', 'not valid JSON'],
   [{}, 'it lists no browser'],

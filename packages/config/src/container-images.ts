@@ -8,6 +8,7 @@ import {
   quoted,
 } from '@wdgrid/webdriver';
 import { closestName, didYouMean } from './checks/suggest.js';
+import { Diagnostics } from './diagnostics.js';
 import type { Config } from './settings/settings.js';
 import { UsageError } from './usage-error.js';
 import { cpus, imageName, variables } from './values/container-values.js';
@@ -38,10 +39,9 @@ export async function readContainerImages(
   );
   if (file === undefined) return ofGrid;
   try {
-    const ofSelenoid = browsersIn(jsonIn(await readFile(file, 'utf8')), (message) => {
-      if (config.strictConfig) throw new ValueError(`strict-config refuses this: ${message}`);
-      warn(`${file}: ${message}`);
-    });
+    const diagnostics = new Diagnostics();
+    const ofSelenoid = browsersIn(jsonIn(await readFile(file, 'utf8')), diagnostics);
+    for (const warning of diagnostics.conclude(config.strictConfig).warnings) warn(`${file}: ${warning}`);
     if (ofSelenoid.length === 0) throw new ValueError('it lists no browser');
     if (ofSelenoid.length > MAX_IMAGES)
       throw new ValueError(`it lists more versions than the limit of ${MAX_IMAGES}`);
@@ -51,11 +51,11 @@ export async function readContainerImages(
   }
 }
 
-function browsersIn(json: unknown, warn: (message: string) => void): ContainerImage[] {
+function browsersIn(json: unknown, diagnostics: Diagnostics): ContainerImage[] {
   return Object.entries(table(json)).flatMap(([browserName, entry]) =>
     inPart(browserName, () => {
       const read = readerOf(table(entry), BROWSER_KEYS, (key) =>
-        warn(ignored(key, browserName, BROWSER_KEYS)),
+        diagnostics.mistake(ignored(key, browserName, BROWSER_KEYS)),
       );
       const [versions = {}, wanted] = [read('versions', { parse: table }), read('default', text('version'))];
       // As in Selenoid, the default may be the start of a version.
@@ -64,7 +64,7 @@ function browsersIn(json: unknown, warn: (message: string) => void): ContainerIm
         all.find((version) => version === wanted) ??
         all.find((version) => wanted && version.startsWith(wanted));
       if (wanted && !byDefault)
-        warn(
+        diagnostics.mistake(
           `the default of ${browserName}, ${quoted(wanted)}, is none of its versions. The newest takes its place`,
         );
       return all.map((browserVersion) => {
@@ -74,7 +74,8 @@ function browsersIn(json: unknown, warn: (message: string) => void): ContainerIm
           platformName: 'linux',
           ...(browserVersion === byDefault && { [DEFAULT_VERSION]: true }),
         };
-        const onUnknownKey = (key: string) => warn(ignored(key, `${browserName} ${browserVersion}`, KEYS));
+        const onUnknownKey = (key: string) =>
+          diagnostics.mistake(ignored(key, `${browserName} ${browserVersion}`, KEYS));
         return inPart(browserVersion, () =>
           imageIn(table(versions[browserVersion]), stereotype, onUnknownKey),
         );
