@@ -165,6 +165,12 @@ test("a gRPC call has a span by RPC's conventions", async () => {
     'test.case.name': 'checkout',
     'wdgrid.team': 'web',
   });
+
+  const result = newTrace();
+  metadata.set('traceparent', result.headers.traceparent);
+  client.reportResult({ sessionId, status: 'passed', reason: '' }, metadata, () => {});
+  const [span] = await collector.untilTrace(result, [`${GATEWAY} server wdgrid.v1.GridService/ReportResult`]);
+  expect(span.attributes).toMatchObject({ 'session.id': sessionId, 'test.case.name': 'checkout' });
 });
 
 /** Starts a grid, runs a test on it and stops it. Resolves with the process, and the files that it has loaded. */

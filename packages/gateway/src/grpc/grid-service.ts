@@ -8,6 +8,7 @@ import { parseNewSession, quoted, textOf, valueIn, WebDriverError } from '@wdgri
 import { TEAM_ATTRIBUTE } from '../callers.js';
 import type { Gateway } from '../gateway.js';
 import type { Publish } from '../sessions/publish.js';
+import { sessionAttributes } from '../telemetry/session-spans.js';
 import { nodesSeenBy } from '../views/published-nodes.js';
 import { readiness } from '../views/readiness.js';
 import { queuedFor } from '../views/team-use.js';
@@ -132,8 +133,9 @@ export function gridService(gateway: Gateway, { publish, inFlight }: GridService
       };
     }),
 
-    reportResult: unary(async ({ sessionId, status, reason }, { caller, signal }) => {
-      await gateway.results.report(caller, sessionId, { status, reason }, signal);
+    reportResult: unary(async ({ sessionId, status, reason }, { caller, signal, span }) => {
+      const requestId = await gateway.results.report(caller, sessionId, { status, reason }, signal);
+      span?.set(sessionAttributes(grid.state.sessions.get(requestId)));
       return {};
     }),
 

@@ -4,7 +4,7 @@ import { contextIn, enterSpan, type Tracing } from './tracing.js';
 
 const KNOWN_METHOD = /^(?:GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|CONNECT|TRACE)$/;
 /** Probes and scrapes, and the console, which asks all the time. */
-const UNTRACED = /^\/(?:readyz$|metrics$|ui\/|wdgrid\/(?:serving|demand|sessions\/[^/]+\/screen)$)/;
+const UNTRACED = /^\/(?:readyz$|metrics$|ui\/|wdgrid\/(?:demand|sessions\/[^/]+\/screen)$)/;
 const SESSION_ID = /^\/session\/([^/]+)/;
 
 export interface ServerSpanOptions {
