@@ -50,7 +50,7 @@ function explainOne(wanted: Capabilities, stereotypes: readonly Capabilities[]):
   if (key === 'se:downloadsEnabled')
     return 'No slot has se:downloadsEnabled true. Start a node with --enable-managed-downloads';
   if (closest.every((slot) => slot[key] === undefined))
-    return `No slot has ${key} ${quoted(wanted[key])}; the closest name no ${key}`;
+    return `No slot has ${key} ${quoted(wanted[key])}; the closest have no ${key}`;
   const offered = closest.map((slot) => quoted(slot[key]));
   return `No slot has ${key} ${quoted(wanted[key])}; the closest have ${listed(offered, ', ')}`;
 }

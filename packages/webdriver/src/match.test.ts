@@ -63,6 +63,9 @@ test('the explanation blames the capability at which the closest slots fail', ()
   expect(explainNoMatch([{ browserName: 'chrome', platformName: 'mac' }], slots)).toBe(
     'No slot has platformName "mac"; the closest have "linux". On offer: firefox, chrome 131 on linux',
   );
+  expect(explainNoMatch([{ browserName: 'firefox', platformName: 'mac' }], slots)).toMatch(
+    /^No slot has platformName "mac"; the closest have no platformName\./,
+  );
 });
 
 test.each([

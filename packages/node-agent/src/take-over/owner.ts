@@ -62,13 +62,12 @@ export function writeOwner(dir: string, owner: Omit<Owner, 'boot' | 'folder'>): 
 /** The node whose sessions wait in this folder for a new process, if any do. */
 export function waitingNodeIn(dir: string): Pick<Owner, 'uri' | 'kind'> | undefined {
   const owner = readOwner(dir);
-  return hasKeeper(dir) && !isRunning(owner?.agent) ? owner : undefined;
+  return isKept(owner) && !isRunning(owner?.agent) ? owner : undefined;
 }
 
-export function hasKeeper(dir: string): boolean {
-  const { keeper, isOfCopy } = readOwner(dir) ?? {};
-  return !isOfCopy && isRunning(keeper);
-}
+export const hasKeeper = (dir: string): boolean => isKept(readOwner(dir));
+
+const isKept = (owner: ReturnType<typeof readOwner>) => !owner?.isOfCopy && isRunning(owner?.keeper);
 
 /** Resolves when no process is handing this folder over. */
 export async function untilHandedOver(dir: string, onWait: (pid: number) => void): Promise<void> {
