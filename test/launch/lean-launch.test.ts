@@ -12,7 +12,11 @@ describeLeanLaunch('chrome-headless-shell');
 test("the browser gets the client's features beside the node's, and the story says what was added", async () => {
   const resources = new NodeResources();
   const grid = await startStandalone(resources.args, resources.env);
-  const args = ['--disable-features=BackForwardCache', '--enable-features=SpareRendererForSitePerProcess'];
+  const args = [
+    '--no-sandbox',
+    '--disable-features=BackForwardCache',
+    '--enable-features=SpareRendererForSitePerProcess',
+  ];
   const session = await openSession(new Client(grid.url), { ...CHROME, 'goog:chromeOptions': { args } });
   const { command } = resources
     .processes()
@@ -20,6 +24,8 @@ test("the browser gets the client's features beside the node's, and the story sa
   const disabled = /.*--disable-features=(\S+)/.exec(command)[1].split(',');
   expect(disabled).toEqual(expect.arrayContaining(['BackForwardCache', 'WebUIOmniboxPopup']));
   expect(disabled).not.toContain('SpareRendererForSitePerProcess');
+  expect(command).toContain('--enable-features=SpareRendererForSitePerProcess,NetworkServiceInProcess2');
+  expect(resources.processes().filter((each) => each.command.includes('mojom.NetworkService'))).toEqual([]);
 
   await session.quit();
   const { stdout } = await runWdgrid(['replay', '--data-dir', resources.dataDir, '--session', session.id]);

@@ -9,6 +9,7 @@ import {
   type Programs,
 } from './find-programs.js';
 import { browsersNamed, type DriverKind, KNOWN_DRIVERS, kindFor, kindNamed } from './known-drivers.js';
+import { examineChromium } from './launch-script.js';
 import { locate, versionOf } from './programs.js';
 
 const SHELL_NAME = 'Chrome Headless Shell';
@@ -25,6 +26,8 @@ export interface InstalledDriver extends Programs {
   readonly askedAs?: string | undefined;
   /** The program that stands in for this browser when it is to be headless. */
   readonly headlessShell?: string | undefined;
+  /** The browser's launch script is known to have no `--enable-features`. */
+  readonly enablesNoFeatures?: boolean | undefined;
   readonly env: NodeJS.ProcessEnv;
 }
 
@@ -159,7 +162,12 @@ async function resolveDriver(
       kind,
       env: { ...driverEnvironment(options.secrets), ...options.driverEnv },
     };
-    const browserVersion = stereotype.browserVersion ?? (await browserVersionOf(driver));
+    const examined =
+      process.platform === 'linux' && kind.family === 'chromium' && driver.browser && !driver.packaging
+        ? await examineChromium(driver.browser, driver.env)
+        : undefined;
+    const browserVersion =
+      stereotype.browserVersion ?? (examined ? examined.version : await browserVersionOf(driver));
     const completed = {
       platformName: PLATFORM_NAMES[process.platform] ?? process.platform,
       ...stereotype,
@@ -172,6 +180,7 @@ async function resolveDriver(
       name,
       maxSessions: configuration.maxSessions ?? adjustment?.maxSessions,
       stereotype: completed,
+      enablesNoFeatures: examined?.enablesNoFeatures,
       stereotypeExtra: adjustment?.stereotypeExtra,
       askedAs: keepsName ? undefined : kind.browserName,
     };

@@ -30,7 +30,7 @@ export function planLaunch(wanted: Capabilities, options: LaunchPlanOptions): La
   // A client that may choose its browser gets the one that it chose.
   if (headlessShell && objectOf(capabilities[key]).binary === browser)
     apply(inHeadlessShell(capabilities, headlessShell));
-  if (options.leanLaunch) apply(leanLaunch(capabilities, kind));
+  if (options.leanLaunch) apply(leanLaunch(capabilities, options.driver));
 
   const mayReuse = options.reuseBrowser === true && kind.family === 'chromium';
   const whyNot = mayReuse ? whyNotReusable(capabilities, key) : undefined;

@@ -39,7 +39,7 @@ export function observeDriver(programs) {
     options: { driver: { executable, kind: KNOWN_DRIVERS[0], env: process.env }, sessionsDir, logger },
     capabilities: leanLaunch(
       { 'goog:chromeOptions': { binary, args: ['--headless=new', '--no-sandbox'] } },
-      KNOWN_DRIVERS[0],
+      { kind: KNOWN_DRIVERS[0] },
     ).capabilities,
     running,
     kill,

@@ -2,9 +2,11 @@ import { expect, test } from 'vitest';
 import { kindNamed } from '../../discovery/known-drivers.js';
 import { leanLaunch } from './lean-launch.js';
 
-const leanOptions = (browser, options) => {
+const leanOptions = (browser, options, driver) => {
   const kind = kindNamed(browser);
-  return leanLaunch({ [kind.optionsKey]: { args: [], ...options } }, kind).capabilities[kind.optionsKey];
+  return leanLaunch({ [kind.optionsKey]: { args: [], ...options } }, { kind, ...driver }).capabilities[
+    kind.optionsKey
+  ];
 };
 
 test("its features join the client's last list, without those that the client names", () => {
@@ -13,6 +15,17 @@ test("its features join the client's last list, without those that the client na
   expect([first, enabled, more]).toEqual([args[0], args[2], []]);
   expect(last).toMatch(/^disable-features=B,SpareRendererForSitePerProcess,/);
   expect(last).not.toContain('Translate');
+});
+
+test.each([
+  ['without a sandbox', { args: ['--no-sandbox'] }, true, true],
+  ['with a sandbox', {}, true, false],
+  ["beside a launch script's features", { args: ['--no-sandbox'] }, false, false],
+  ["in a client's own browser", { args: ['--no-sandbox'], binary: '/opt/other' }, true, false],
+])("whether the network's process is left out %s", (_name, options, enablesNoFeatures, isLeftOut) => {
+  const browser = '/usr/bin/chromium';
+  const { args } = leanOptions('chrome', { binary: browser, ...options }, { browser, enablesNoFeatures });
+  expect(args.includes('--enable-features=NetworkServiceInProcess2')).toBe(isLeftOut);
 });
 
 test("the client's prefs stand", () => {

@@ -1,5 +1,5 @@
 import { type Capabilities, findUnsafeOptions, isJsonObject, objectOf } from '@wdgrid/webdriver';
-import type { DriverKind } from '../../discovery/known-drivers.js';
+import type { InstalledDriver } from '../../discovery/find-drivers.js';
 import { launchesBrowser } from './launch-defaults.js';
 
 /** `test/launch/survey.ts` holds that nobody can observe their absence. A browser ignores names that it lacks. */
@@ -19,11 +19,8 @@ const CHROMIUM_FEATURES = [
   'PersistentHistograms',
 ];
 
-/**
- * One process less, which on Linux has no sandbox to lose. The full browser does without, because a distribution's launch
- * script may enable features, and only the last such list counts.
- */
-const SHELL_FEATURES = ['NetworkServiceInProcess2'];
+/** One process less. It is for a launch in which that process has no sandbox to lose. */
+const UNSANDBOXED_FEATURES = ['NetworkServiceInProcess2'];
 
 const FIREFOX_PREFS = {
   'dom.ipc.processPrelaunch.enabled': false,
@@ -33,6 +30,8 @@ const FIREFOX_PREFS = {
 
 const FEATURE_LIST = /^-*(enable|disable)-features=(.*)$/s;
 
+type Driver = Pick<InstalledDriver, 'kind'> & Partial<Pick<InstalledDriver, 'browser' | 'enablesNoFeatures'>>;
+
 export interface Revised {
   readonly capabilities: Capabilities;
   /** What was done, for the session's story. */
@@ -40,12 +39,13 @@ export interface Revised {
 }
 
 /** Leaves work out of a launch that no test needs. What the request itself says of a feature or a pref stands. */
-export function leanLaunch(capabilities: Capabilities, { family, optionsKey = '' }: DriverKind): Revised {
+export function leanLaunch(capabilities: Capabilities, driver: Driver): Revised {
+  const { family, optionsKey = '' } = driver.kind;
   const options = capabilities[optionsKey];
   const unchanged = { capabilities, remarks: [] };
   if (!family || !launchesBrowser(options) || capabilities.browserName === 'webview2') return unchanged;
   if (family === 'firefox' && hasOwnProfile(capabilities, optionsKey)) return unchanged;
-  const { changed, added } = family === 'chromium' ? withFeatures(options) : withPrefs(options);
+  const { changed, added } = family === 'chromium' ? withFeatures(options, driver) : withPrefs(options);
   if (added === '') return unchanged;
   return {
     capabilities: { ...capabilities, [optionsKey]: { ...options, ...changed } },
@@ -58,7 +58,7 @@ export const hasOwnProfile = (capabilities: Capabilities, optionsKey: string) =>
   Boolean(objectOf(capabilities[optionsKey]).profile) ||
   findUnsafeOptions(capabilities).some(({ name, kind }) => kind === 'profile' || name === '--p');
 
-function withFeatures({ args, binary, excludeSwitches }: Capabilities & { args: unknown[] }) {
+function withFeatures({ args, binary, excludeSwitches }: Capabilities & { args: unknown[] }, driver: Driver) {
   const lists = args.map((arg) => FEATURE_LIST.exec(String(arg)));
   // An entry may be `*Name<Trial.Group:param/value`.
   const named = lists
@@ -66,10 +66,13 @@ function withFeatures({ args, binary, excludeSwitches }: Capabilities & { args: 
     .map((entry) => /[\w-]+/.exec(entry)?.[0]);
   const excluded = [excludeSwitches].flat().map((name) => String(name).replace(/^-+/, ''));
   const isShell = process.platform === 'linux' && /headless-shell$/.test(String(binary));
+  // A list of ours would displace that of the browser's launch script.
+  const mayEnable = driver.enablesNoFeatures && binary === driver.browser;
+  const isUnsandboxed = args.some((arg) => /^-*no-sandbox$/.test(String(arg)));
   const [revised, added] = [[...args], [] as string[]];
   for (const [verb, features] of Object.entries({
     disable: CHROMIUM_FEATURES,
-    enable: isShell ? SHELL_FEATURES : [],
+    enable: isShell || (mayEnable && isUnsandboxed) ? UNSANDBOXED_FEATURES : [],
   })) {
     const ours = features.filter((name) => !named.includes(name)).join(',');
     if (ours === '' || excluded.includes(`${verb}-features`)) continue;
