@@ -4,7 +4,8 @@ import { expect, test } from 'vitest';
 import { runIn } from '../support/checkout.js';
 import { Client } from '../support/client.js';
 import { ROOT } from '../support/docs.js';
-import { scratchDir } from '../support/scratch.js';
+import { startGateway } from '../support/grids.js';
+import { scratchDir, scratchFile } from '../support/scratch.js';
 import { StubDriver } from '../support/stub-driver.js';
 import { WdgridProcess } from '../support/wdgrid-process.js';
 
@@ -36,6 +37,20 @@ test('the code cache hides no patch to the script, and may be missing', async ()
 
   rmSync(join(dir, 'dist/grid.cache'));
   expect(await help()).toContain('GRID THAT KEEPS');
+});
+
+test("a grid's history worker starts from the code cache too", async () => {
+  const verdicts = scratchFile('verdicts', '');
+  const spy = `
+    const { prototype } = require('node:vm').Script;
+    const run = prototype.runInThisContext;
+    prototype.runInThisContext = function () {
+      require('node:fs').appendFileSync(${JSON.stringify(verdicts)}, 'rejected: ' + this.cachedDataRejected + '\\n');
+      return run.call(this);
+    };`;
+  const gateway = await startGateway([], { NODE_OPTIONS: `--require ${scratchFile('spy.cjs', spy)}` });
+  await new Client(gateway.url).get('/wdgrid/builds');
+  expect(readFileSync(verdicts, 'utf8')).toBe('rejected: false\n'.repeat(2));
 });
 
 test('each bundled package comes with its licence', () => {
