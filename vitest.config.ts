@@ -12,6 +12,7 @@ export default defineConfig({
       'test/clients/**',
       'test/containers/real/**',
       'test/deploy/**',
+      'test/slow/**',
       'test/soak/{sessions,browsers,videos,reuse,take-overs}.test.ts',
     ],
     // No test may dial a port that it did not open.

@@ -3,7 +3,7 @@ import { By, Session, WebDriver } from 'selenium-webdriver';
 import { Executor, HttpClient } from 'selenium-webdriver/http/index.js';
 import { expect, test } from 'vitest';
 import { freePort } from '../../scripts/setup/ports.js';
-import { openBrowser, servePage } from '../support/browser.js';
+import { openBrowser, SHELL, servePage } from '../support/browser.js';
 import { Client } from '../support/client.js';
 import { inTurns, startCluster, untilOnlyLeft } from '../support/cluster.js';
 import { examplesIn } from '../support/docs.js';
@@ -27,7 +27,7 @@ test("the manual's cluster drives a real browser through the gateway that did no
   );
   await Promise.all([1, 2, 3].map(() => startAgent(other, agentArgs)));
 
-  const created = await (await openBrowser(one.url)).getSession();
+  const created = await (await openBrowser(one.url, SHELL)).getSession();
   const driver = new WebDriver(new Session(created.getId(), {}), new Executor(new HttpClient(other.url)));
   await driver.get(await servePage());
   await driver.findElement(By.id('name')).sendKeys('across');

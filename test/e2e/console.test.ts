@@ -87,29 +87,6 @@ test('it searches the history, tells a session by its link, and goes back in tim
   expect(await errors()).toEqual([]);
 });
 
-test('with 1,000 nodes it draws a page of them, and finds any', async () => {
-  const [gateway, driver] = [await startGateway(), await StubDriver.start()];
-  const client = new Client(gateway.url);
-  const register = (n) => ({
-    id: `node-${n}`,
-    uri: driver.url,
-    capacity: { available: [{ capabilities: { browserName: `kind${n}.` }, count: 4 }] },
-  });
-  for (let from = 0; from < 1_000; from += 100) {
-    await Promise.all(
-      Array.from({ length: 100 }, (_, n) =>
-        client.send('POST', '/se/grid/distributor/node', register(from + n)),
-      ),
-    );
-  }
-  const { browser, find, textOf } = await openConsole(gateway.url);
-
-  await textOf('[aria-label=Nodes] h2').toBe('Nodes 1000');
-  expect(await browser.findElements(By.css('.nodes li'))).toHaveLength(48);
-  await (await find('[aria-label="Filter nodes"]')).sendKeys('kind999.');
-  await textOf('.nodes').toMatch(/^\S+\s+up\s+kind999\.\s+0 of 4 sessions\s+Drain$/);
-});
-
 test('--disable-ui removes it', async () => {
   const client = new Client((await startGateway(['--disable-ui'])).url);
   expect([

@@ -1,6 +1,6 @@
 import { Builder, By, until } from 'selenium-webdriver';
 import { expect, test } from 'vitest';
-import { CHROME } from '../support/browser.js';
+import { SHELL } from '../support/browser.js';
 import { Client } from '../support/client.js';
 import { startStandalone } from '../support/grids.js';
 import { serveLocally } from '../support/local-server.js';
@@ -22,7 +22,7 @@ test('a recorded session is played on a fresh browser, up to the first reply tha
   const open = (name, record) =>
     new Builder()
       .usingServer(url)
-      .withCapabilities({ ...CHROME, 'se:name': name, 'wdgrid:options': { record } })
+      .withCapabilities({ ...SHELL, 'se:name': name, 'wdgrid:options': { record } })
       .build();
 
   const driver = await open('recorded', true);

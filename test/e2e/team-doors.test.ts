@@ -7,7 +7,7 @@ import { templatesOf } from '@wdgrid/http';
 import { GridServiceClient, GridServiceService } from '@wdgrid/proto/grpc';
 import { expect, onTestFinished, test } from 'vitest';
 import { looksIn, openSession, serveSite } from '../evidence/session.js';
-import { CHROME } from '../support/browser.js';
+import { SHELL } from '../support/browser.js';
 import { Client } from '../support/client.js';
 import { ROOT } from '../support/docs.js';
 import { GATEWAY_AND_AGENT } from '../support/grids.js';
@@ -58,7 +58,7 @@ const staged = shared(async () => {
   const site = await serveSite({ '/': `<title>${MARK}</title><body style="background: #f00">${MARK}` });
   const options = { build: `${MARK}-build`, tags: [MARK] };
   const wanted = {
-    ...CHROME,
+    ...SHELL,
     'se:name': `${MARK}-test`,
     'se:recordVideo': true,
     'se:downloadsEnabled': true,

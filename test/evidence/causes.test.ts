@@ -1,3 +1,3 @@
 import { describeCorpus } from './runner.js';
 
-describeCorpus('chrome');
+describeCorpus('chrome-headless-shell');

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { By, until } from 'selenium-webdriver';
 import { expect, onTestFinished, test } from 'vitest';
-import { CHROME, openBrowser } from '../support/browser.js';
+import { openBrowser, SHELL } from '../support/browser.js';
 import { Client } from '../support/client.js';
 import { examplesIn } from '../support/docs.js';
 import { GATEWAY_AND_AGENT, STANDALONE, startStandalone } from '../support/grids.js';
@@ -22,7 +22,7 @@ async function failOn(client, capabilities = {}, beforeFailure = undefined) {
       pay.onclick = () => fetch('/api/orders/17', { method: 'POST' }).then(() => { console.warn('${MARKUP}'); window.done = true; })</script>`,
     '/api/orders/17': (response) => response.writeHead(503).end(),
   });
-  const session = await openSession(client, { ...CHROME, ...capabilities });
+  const session = await openSession(client, { ...SHELL, ...capabilities });
   await session.go(site);
   await session.click('#pay');
   await session.until('window.done');
@@ -62,7 +62,7 @@ test('the story, --json, an export, the gRPC API and the console give the same c
   expect(timeline.cause).toEqual(cause);
   expect(timeline.pageEvents.map(({ request }) => request?.status)).toContain(503);
 
-  const browser = await openBrowser((await startStandalone()).url);
+  const browser = await openBrowser((await startStandalone()).url, SHELL);
   onTestFinished(() => browser.quit());
   await browser.get(`${gateway.url}/ui/#/session/${session.id}`);
   const card = await browser.wait(until.elementLocated(By.css('[aria-label="Likely cause"]')), 30_000);
@@ -93,7 +93,7 @@ test("the manual's cap holds against a session that asks for more, which is told
   expect(JSON.stringify(session.capabilities)).toContain('evidence is failures and not all');
   expect(looksIn(await session.quit()).map(({ reason }) => reason)).toEqual(['failure']);
 
-  const { status, value } = await client.requestSession({ ...CHROME, 'wdgrid:options': { evidence: true } });
+  const { status, value } = await client.requestSession({ ...SHELL, 'wdgrid:options': { evidence: true } });
   expect([status, value.message]).toEqual([400, expect.stringMatching(/evidence.*off, failures or all/)]);
 });
 

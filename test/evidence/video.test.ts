@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { By } from 'selenium-webdriver';
 import { describe, expect, test } from 'vitest';
-import { NodeResources } from '../support/browser.js';
+import { NodeResources, SHELL } from '../support/browser.js';
 import { Client } from '../support/client.js';
 import { STANDALONE, startAgent, startGateway, startStandalone, startStubGrid } from '../support/grids.js';
 import { shared } from '../support/lifetime.js';
@@ -90,7 +90,7 @@ describe('a gateway and an agent', () => {
   });
 
   test('sessions that follow each other in one slot have a video each', async () => {
-    await expectOwnVideos((await grid()).client, 3);
+    await expectOwnVideos((await grid()).client, 3, SHELL);
   });
 });
 
@@ -100,7 +100,7 @@ test("a node's default keeps only failures, and without ffmpeg the grid says tha
   const grid = await startStandalone(['--data-dir', dataDir, '--ffmpeg', join(dataDir, 'absent')], defaults);
   const [client, site] = [new Client(grid.url), await serveColours()];
   const run = async () => {
-    const driver = await openRecorded(grid.url, { 'se:recordVideo': undefined });
+    const driver = await openRecorded(grid.url, { ...SHELL, 'se:recordVideo': undefined });
     await driver.get(`${site}/f00`);
     await driver.quit();
     return driver.id;

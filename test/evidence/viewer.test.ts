@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { By, Key } from 'selenium-webdriver';
 import { expect, onTestFinished, test } from 'vitest';
+import { SHELL } from '../support/browser.js';
 import { Client } from '../support/client.js';
 import { openConsole } from '../support/console.js';
 import { ROOT } from '../support/docs.js';
@@ -130,7 +131,10 @@ test('it draws 50,000 commands a screenful at a time, and shows a running sessio
   await (await find('[aria-label="Filter commands"]')).sendKeys('row-31337');
   await textOf('[aria-label=Commands] tbody').toMatch(/^\s*\S+\s+Find Element #row-31337\s+2.0 ms\s*$/);
 
-  const [driver, site] = [await openRecorded(url, { 'se:recordVideo': false }), await serveColours()];
+  const [driver, site] = [
+    await openRecorded(url, { ...SHELL, 'se:recordVideo': false }),
+    await serveColours(),
+  ];
   onTestFinished(() => driver.quit());
   await browser.get(`${url}/ui/#/session/${driver.id}`);
   for (const colour of ['f00', '00f']) {

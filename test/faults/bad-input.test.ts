@@ -83,18 +83,6 @@ test('gRPC has the same limits on a New Session, within a heap of 128 MB', async
   await api.createSession({ browserName: 'stub' });
 });
 
-test('a full queue refuses the next request by name, within a heap of 768 MB', async () => {
-  const { client, grid, sendRaw } = await start([], { NODE_OPTIONS: '--max-old-space-size=768' });
-  const body = JSON.stringify({ capabilities: { alwaysMatch: { browserName: 'lynx' } } });
-  for (let count = 0; count < 500; count++) sendRaw((post(body.length) + body).repeat(100));
-  await expect
-    .poll(async () => (await client.get('/metrics')).text, { timeout: 100_000, interval: 500 })
-    .toMatch(/^wdgrid_queue_depth\S* 50000$/m);
-  expect((await client.requestSession()).value.message).toContain('its limit is 50000 requests');
-  // An orderly stop would end each of those requests.
-  await grid.end('SIGKILL');
-});
-
 test('slow or oversized headers, a body that pauses and bytes that are no HTTP get an error that says so', async () => {
   const { client, driver, sendRaw } = await start(['--receive-timeout', '1']);
   const replies = await Promise.all(

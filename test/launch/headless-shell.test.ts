@@ -1,10 +1,9 @@
 import { expect, test } from 'vitest';
 import { openSession, serveSite } from '../evidence/session.js';
-import { CHROME, servePage } from '../support/browser.js';
+import { CHROME, SHELL, servePage } from '../support/browser.js';
 import { Client } from '../support/client.js';
 import { startStandalone } from '../support/grids.js';
 
-const SHELL = 'chrome-headless-shell';
 const HEADLESS = { ...CHROME, 'goog:chromeOptions': { args: ['--headless=new'] } };
 
 /** The shell has no PDF viewer. */
@@ -17,7 +16,7 @@ async function isShell(client, wanted) {
 
 test('an installed headless shell is offered under its name, and stands in for no other request', async () => {
   const client = new Client((await startStandalone()).url);
-  expect(await isShell(client, { browserName: SHELL })).toEqual([true, []]);
+  expect(await isShell(client, SHELL)).toEqual([true, []]);
   expect(await isShell(client, HEADLESS)).toEqual([false, []]);
   expect(await isShell(client, {})).toEqual([false, []]);
 });
@@ -29,7 +28,7 @@ test('with prefer-headless-shell it takes headless requests for Chrome, and the 
 
 test('it downloads into the folder of the session', async () => {
   const client = new Client((await startStandalone(['--enable-managed-downloads', 'true'])).url);
-  const session = await openSession(client, { browserName: SHELL, 'se:downloadsEnabled': true });
+  const session = await openSession(client, { ...SHELL, 'se:downloadsEnabled': true });
   const file = (response) => response.writeHead(200, { 'content-disposition': 'attachment' }).end('x');
   await session.go(await serveSite({ '/': '<a href="/a.bin">.</a>', '/a.bin': file }));
   await session.click('a');

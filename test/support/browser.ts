@@ -4,9 +4,12 @@ import { serveLocally } from './local-server.js';
 import { scratchDir } from './scratch.js';
 
 export const CHROME = { browserName: 'chrome' };
+/** For a test that needs a real browser, and nothing that only the full one has. It costs half as much. */
+export const SHELL = { browserName: 'chrome-headless-shell' };
 
 /** The stock client, as a team's own tests would build it. */
-export const openBrowser = (url) => new Builder().usingServer(url).forBrowser('chrome').build();
+export const openBrowser = (url, wanted = CHROME) =>
+  new Builder().usingServer(url).withCapabilities(wanted).build();
 
 export const servePage = () =>
   serveLocally((_request, response) =>

@@ -1,13 +1,14 @@
 import { Builder, By, Key, logging, until } from 'selenium-webdriver';
 import { expect, onTestFinished } from 'vitest';
+import { SHELL } from './browser.js';
 import { startStandalone } from './grids.js';
 
-/** Real Chromium, by default from a grid of its own. */
+/** A real browser, by default from a grid of its own. */
 export async function openConsole(url, grid) {
   const builder = new Builder().usingServer((grid ?? (await startStandalone())).url);
   const browser = await builder
     .withCapabilities({
-      browserName: 'chrome',
+      ...SHELL,
       'wdgrid:options': { evidence: 'off' },
       'goog:loggingPrefs': { browser: 'SEVERE' },
     })

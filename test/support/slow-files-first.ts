@@ -3,7 +3,7 @@ import { BaseSequencer } from 'vitest/node';
 /** The files that take longest. Vitest knows this only from an earlier run, which CI does not have. */
 const SLOW = [
   'evidence/causes',
-  'repository/package',
+  'slow/causes',
   'cluster/failures',
   'cluster/gateways',
   'faults/bad-input',
@@ -24,11 +24,9 @@ const SLOW = [
   'e2e/security',
   'e2e/team-doors',
   'e2e/teams',
-  'cluster/shared-kafka',
   'e2e/console',
   'e2e/orderly-endings',
   'repository/docs',
-  'cluster/broker-script',
   'e2e/prewarm',
   'e2e/browser-endings',
   'config/src/fuzz',

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { Builder } from 'selenium-webdriver';
 import { expect } from 'vitest';
+import { CHROME } from './browser.js';
 import { serveLocally } from './local-server.js';
 import { storyOf } from './results.js';
 import { scratchFile } from './scratch.js';
@@ -21,7 +22,7 @@ export async function openRecorded(url, capabilities = {}) {
   const driver = await new Builder()
     .disableEnvironmentOverrides()
     .usingServer(url)
-    .withCapabilities({ browserName: 'chrome', 'se:recordVideo': true, ...capabilities })
+    .withCapabilities({ ...CHROME, 'se:recordVideo': true, ...capabilities })
     .build();
   return Object.assign(driver, { id: (await driver.getSession()).getId() });
 }

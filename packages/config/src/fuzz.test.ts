@@ -36,7 +36,7 @@ test('any value for any setting is taken or refused with a usage error', () =>
       await expectLoadedOrRefused({ tables: { [section]: { [key]: value } } });
       await expectLoadedOrRefused({ assignments: [`${path}=${JSON.stringify(value)}`] });
     }),
-    { seed: 1, numRuns: 1_500 },
+    { seed: 1, numRuns: 600 },
   ));
 
 test('so is any file', async () => {

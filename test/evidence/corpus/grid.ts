@@ -6,6 +6,8 @@ import { click, find, screenshot } from './steps.js';
 
 const KETTLE = { '/products/kettle': page('Kettle', PRODUCT, ADD_TO_CART) };
 
+const MAIN_PROCESS = /^(?!\/bin\/sh|.*--type=).*(?:--remote-debugging-port|--marionette)/s;
+
 async function browserPid(driver) {
   const capabilities = await driver.getCapabilities();
   const pid = capabilities.get('goog:processID') ?? capabilities.get('moz:processID');
@@ -21,12 +23,13 @@ function readProc(pid, file) {
   }
 }
 
-function renderersOf(browser) {
+/** The process that the driver names may be a launch script, with the browser as its child. */
+function processesOf(browser, wanted) {
   const parentOf = (pid) => Number(/^PPid:\s*(\d+)/m.exec(readProc(pid, 'status'))?.[1]);
   const isOurs = (pid) => pid === browser || (pid > 1 && isOurs(parentOf(pid)));
   return readdirSync('/proc')
     .map(Number)
-    .filter((pid) => isOurs(pid) && readProc(pid, 'cmdline').includes('--type=renderer'));
+    .filter((pid) => isOurs(pid) && wanted.test(readProc(pid, 'cmdline')));
 }
 
 /** Goes on using the page until the session's end catches up with it. */
@@ -46,7 +49,8 @@ export const GRID = [
     routes: KETTLE,
     async run(driver, site) {
       await driver.get(site.url('/products/kettle'));
-      for (const pid of renderersOf(await browserPid(driver))) process.kill(pid, 'SIGKILL');
+      for (const pid of processesOf(await browserPid(driver), /--type=renderer/))
+        process.kill(pid, 'SIGKILL');
       await keepShopping(driver);
     },
     teardown: [screenshot],
@@ -59,7 +63,7 @@ export const GRID = [
     routes: KETTLE,
     async run(driver, site) {
       await driver.get(site.url('/products/kettle'));
-      process.kill(await browserPid(driver), 'SIGKILL');
+      process.kill(processesOf(await browserPid(driver), MAIN_PROCESS)[0], 'SIGKILL');
       await keepShopping(driver);
     },
     throws: /^NoSuchSessionError|disconnected|not reachable|marionette|already closed/i,

@@ -1,0 +1,3 @@
+import { describeCorpus } from '../evidence/runner.js';
+
+describeCorpus('chrome');
