@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { inTurns, startCluster, titleStatus, untilInAgreement, untilOnlyLeft } from '../support/cluster.js';
 import { newGridName, useSharedKafka } from '../support/kafka.js';
@@ -53,60 +52,4 @@ test("a dead gateway's requests hold nobody up and are cleared, with no heartbea
   ]);
   // The removal of the gateway, and the end of its half-started session.
   expect((await log.endOffset()) - offsetBefore).toBe(2);
-});
-
-test('a rolling restart of every gateway fails no request', async () => {
-  const { gateways, agents, clients, drivers } = await startCluster([
-    ...kafka.gridArgs(),
-    '--shutdown-delay',
-    '2',
-  ]);
-  const lasting = await clients[0].newSession();
-  const balanced = [...clients];
-  const load = new Load(inTurns(balanced));
-
-  for (const [index, gateway] of gateways.entries()) {
-    await load.advance();
-    gateway.signal('SIGTERM');
-    await expect.poll(async () => (await clients[index].get('/readyz')).status).toBe(503);
-    balanced.splice(balanced.indexOf(clients[index]), 1);
-    expect(await gateway.exited).toBe(0);
-
-    await gateway.restart();
-    balanced.push(clients[index]);
-    await Promise.all(agents.map((agent) => agent.untilLogged(/Linked to the gateway/, 3 + index)));
-  }
-  await load.advance();
-  await load.stop();
-
-  expect({ refusals: load.refusals, dropped: load.dropped }).toEqual({ refusals: [], dropped: 0 });
-  await untilOnlyLeft([lasting], clients, drivers);
-});
-
-test('a gateway that is paused for 30 s does no harm, and then serves again', async () => {
-  const { gateways, clients, drivers } = await startCluster(
-    [...kafka.gridArgs(), '--log-level', 'debug'],
-    [2, 2],
-  );
-  const held = await Promise.all([0, 0, 1, 1].map((index) => clients[index].newSession()));
-  const waiting = clients[0].newSession();
-  await gateways[1].untilLogged(/Session is queued/, 5);
-
-  gateways[0].signal('SIGSTOP');
-  for (const sessionId of held.splice(2)) await clients[1].quit(sessionId);
-  const load = new Load(() => clients[1], 1);
-  // Sessions come and go for the whole pause, but leave the cores to other tests.
-  load.restMs = 200;
-  await Promise.all([sleep(30_000), load.advance()]);
-  load.restMs = 0;
-  gateways[0].signal('SIGCONT');
-
-  const late = await waiting;
-  await load.advance();
-  await load.stop();
-  expect(load.refusals).toEqual([]);
-  for (const sessionId of [...held, late]) expect(await titleStatus(clients[0], sessionId)).toBe(200);
-  expect(gateways[1].logged(/Gateway is gone/)).toHaveLength(1);
-  expect(gateways[1].logged(/Node is (unreachable|lost)/)).toEqual([]);
-  await untilOnlyLeft([...held, late], clients, drivers);
 });

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { freePort } from '../../scripts/setup/ports.js';
 import { openBrowser, SHELL, servePage } from '../support/browser.js';
 import { Client } from '../support/client.js';
-import { inTurns, startCluster, untilOnlyLeft } from '../support/cluster.js';
+import { inTurns, startCluster } from '../support/cluster.js';
 import { examplesIn } from '../support/docs.js';
 import { startAgent, startGateway, startLoneAgent, untilNodeIs } from '../support/grids.js';
 import { connect, watch } from '../support/grpc.js';
@@ -37,22 +37,6 @@ test("the manual's cluster drives a real browser through the gateway that did no
   const client = new Client(one.url);
   expect(await client.nodes()).toHaveLength(3);
   await expect.poll(() => client.sessionIds()).toEqual([]);
-});
-
-test('500 racing requests overbook no slot, and each session is at once known to the other gateway', async () => {
-  const { clients, drivers } = await startCluster(kafka.gridArgs(), [2, 3, 4]);
-  const statuses = await Promise.all(
-    Array.from({ length: 500 }, async (_, index) => {
-      const [one, other] = index % 2 ? clients : clients.toReversed();
-      const sessionId = await one.newSession();
-      return [(await other.get(`/session/${sessionId}/title`)).status, (await other.quit(sessionId)).status];
-    }),
-  );
-
-  expect(new Set(statuses.flat())).toEqual(new Set([200]));
-  expect(drivers.map(({ mostAtOnce }) => mostAtOnce)).toEqual([2, 3, 4]);
-  expect(drivers.flatMap(({ starts }) => starts)).toHaveLength(500);
-  await untilOnlyLeft([], clients, drivers);
 });
 
 test('the queue is served in order across gateways', async () => {

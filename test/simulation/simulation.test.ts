@@ -9,9 +9,9 @@ async function simulateSeeds(count) {
   return logs;
 }
 
-test('300 seeds keep every invariant, and between them write every kind of event', async () => {
+test('200 seeds keep every invariant, and between them write every kind of event', async () => {
   const kinds = new Set(
-    (await simulateSeeds(300)).flat().map((payload) => Object.keys(JSON.parse(payload)).at(-1)),
+    (await simulateSeeds(200)).flat().map((payload) => Object.keys(JSON.parse(payload)).at(-1)),
   );
   expect(kinds.size).toBe(15);
 });

@@ -4,11 +4,11 @@ import { BaseSequencer } from 'vitest/node';
 const SLOW = [
   'evidence/causes',
   'slow/causes',
+  'slow/cluster-load',
   'cluster/failures',
   'cluster/gateways',
   'faults/bad-input',
   'faults/bad-nodes',
-  'cluster/broker-outage',
   'simulation/simulation',
   'launch/reuse-browser',
   'e2e/take-over-browsers',
