@@ -10,6 +10,11 @@ import { serveSurveySite, survey } from './survey.js';
 
 const CONTROL = '\uE009';
 const cdp = (session, cmd, params = {}) => session.post('/goog/cdp/execute', { cmd, params });
+const middleClick = (session, x, y) => {
+  const press = ['pointerDown', 'pointerUp'].map((type) => ({ type, button: 1 }));
+  const actions = [{ type: 'pointerMove', x, y }, ...press];
+  return session.post('/actions', { actions: [{ type: 'pointer', id: 'mouse', actions }] });
+};
 const turnOf = ({ capabilities }) =>
   Number(/as session (\d+) of that browser/.exec(capabilities['wdgrid:launch'].join())?.[1]);
 
@@ -125,16 +130,22 @@ describe.each([
     expect((await second.quit()).pageEvents).not.toEqual([]);
   });
 
-  test('each session gets the browser that the last has just left, with an empty clipboard', async () => {
+  test('each session gets the browser that the last has just left, and can paste nothing of it', async () => {
     const [{ open }, site] = [await started(), await serveStatefulSite()];
     const turns = [];
     for (let count = 0; count < 6; count++) {
       const session = await open();
       turns.push(turnOf(session));
+      expect(await session.send('GET', '/source')).toBe('<html><head></head><body></body></html>');
       await session.go(site);
       await session.type('#text', `${CONTROL}v`);
+      await middleClick(session, 20, 15);
       expect(await session.run('return text.value')).toBe('');
       await session.type('#text', `copied${CONTROL}ac`);
+      // On Linux, a middle click pastes what was last selected.
+      await session.run('text.value = ""');
+      await middleClick(session, 20, 15);
+      expect(await session.run('return text.value')).toBe('copied');
       await session.send('DELETE', count % 2 ? '/window' : '');
     }
     expect(turns).toEqual(turns.map((_, index) => turns[0] + index));

@@ -1,18 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { objectOf, textOf } from '@wdgrid/webdriver';
 import { listOf, type Params, ProtocolSocket } from '../../observers/protocol-socket.js';
+import { clearClipboards } from './clipboards.js';
 
 const POLL_MS = 10;
 /** As in a browser that a driver has just launched. */
 const FIRST_URL = 'data:,';
 /** Such a page can change the settings of the profile, which each context inherits. */
 const SETTINGS_PAGE = /^(?:chrome|edge|devtools|chrome-extension):/;
-/** The clipboard belongs to the browser. A copy is the one way to empty it that needs no permission. */
-const EMPTY_CLIPBOARD = `document.addEventListener('copy', (event) => {
-  event.clipboardData.setData('text/plain', '');
-  event.preventDefault();
-}, { once: true });
-location.href === '${FIRST_URL}' && document.readyState === 'complete' && document.execCommand('copy')`;
 
 /** A browser undoes these when the connection that made them ends. */
 const SETTING = /^Browser\.(?:\w+Permissions?|setDownloadBehavior)$/;
@@ -78,7 +73,7 @@ export class BrowserContexts {
       const { windowId } = await this.#windowOf(targetId);
       await this.#socket.send('Browser.setWindowBounds', { windowId, bounds: { windowState } });
     }
-    await (isFirst ? this.#closeAndWatch(earlier) : this.#emptyClipboard(targetId));
+    await (isFirst ? this.#closeAndWatch(earlier) : this.#clearClipboards(targetId));
   }
 
   /** For a command that would go to the browser's own profile unless it names the context. */
@@ -132,12 +127,12 @@ export class BrowserContexts {
     await this.#socket.send('Target.setDiscoverTargets', { discover: true, filter: [{ type: 'page' }] });
   }
 
-  async #emptyClipboard(targetId: unknown): Promise<void> {
+  async #clearClipboards(targetId: unknown): Promise<void> {
     const { sessionId } = await this.#socket.send('Target.attachToTarget', { targetId, flatten: true });
-    const script = { expression: EMPTY_CLIPBOARD, userGesture: true };
-    const copy = () => this.#socket.send('Runtime.evaluate', script, textOf(sessionId));
-    // A copy is lost until the window's first page has loaded.
-    while (objectOf((await copy()).result).value !== true) await sleep(POLL_MS);
+    await clearClipboards(
+      (method, params) => this.#socket.send(method, params, textOf(sessionId)),
+      FIRST_URL,
+    );
     await this.#socket.send('Target.detachFromTarget', { sessionId });
   }
 

@@ -33,7 +33,7 @@ const FOR_LAUNCH = ['binary', 'args', 'excludeSwitches', 'prefs', 'useAutomation
 
 /** Why the browser is closed, if its session is removed before a quit. */
 const DOUBT_AT = {
-  launched: 'its session did not start',
+  launched: 'no session has started in it, and none is to',
   granted: 'it is idle, and the node needs no such browser now',
   used: 'its client did not end its session',
 };
