@@ -26,8 +26,8 @@ export interface InstalledDriver extends Programs {
   readonly askedAs?: string | undefined;
   /** The program that stands in for this browser when it is to be headless. */
   readonly headlessShell?: string | undefined;
-  /** The browser's launch script is known to have no `--enable-features`. */
-  readonly enablesNoFeatures?: boolean | undefined;
+  /** Those of `browser` and `headlessShell` whose launch is known to have no `--enable-features`. */
+  readonly withoutFeatureList?: readonly string[];
   readonly env: NodeJS.ProcessEnv;
 }
 
@@ -141,7 +141,11 @@ async function withHeadlessShell(
   if (!shell || !('kind' in shell)) return installed;
   return installed.map((driver) =>
     isChrome(driver) && majorOf(driver) === majorOf(shell)
-      ? { ...driver, headlessShell: shell.browser }
+      ? {
+          ...driver,
+          headlessShell: shell.browser,
+          withoutFeatureList: [driver, shell].flatMap(({ withoutFeatureList = [] }) => withoutFeatureList),
+        }
       : driver,
   );
 }
@@ -180,7 +184,7 @@ async function resolveDriver(
       name,
       maxSessions: configuration.maxSessions ?? adjustment?.maxSessions,
       stereotype: completed,
-      enablesNoFeatures: examined?.enablesNoFeatures,
+      withoutFeatureList: examined?.enablesNoFeatures && driver.browser ? [driver.browser] : [],
       stereotypeExtra: adjustment?.stereotypeExtra,
       askedAs: keepsName ? undefined : kind.browserName,
     };

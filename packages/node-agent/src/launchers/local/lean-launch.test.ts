@@ -22,9 +22,12 @@ test.each([
   ['with a sandbox', {}, true, false],
   ["beside a launch script's features", { args: ['--no-sandbox'] }, false, false],
   ["in a client's own browser", { args: ['--no-sandbox'], binary: '/opt/other' }, true, false],
+  ['in the headless shell', { binary: '/usr/bin/chrome-headless-shell' }, true, true],
+  ["beside the features of the shell's script", { binary: '/usr/bin/chrome-headless-shell' }, false, false],
 ])("whether the network's process is left out %s", (_name, options, enablesNoFeatures, isLeftOut) => {
   const browser = '/usr/bin/chromium';
-  const { args } = leanOptions('chrome', { binary: browser, ...options }, { browser, enablesNoFeatures });
+  const withoutFeatureList = enablesNoFeatures ? [browser, '/usr/bin/chrome-headless-shell'] : [];
+  const { args } = leanOptions('chrome', { binary: browser, ...options }, { withoutFeatureList });
   expect(args.includes('--enable-features=NetworkServiceInProcess2')).toBe(isLeftOut);
 });
 

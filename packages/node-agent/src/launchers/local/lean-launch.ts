@@ -30,7 +30,7 @@ const FIREFOX_PREFS = {
 
 const FEATURE_LIST = /^-*(enable|disable)-features=(.*)$/s;
 
-type Driver = Pick<InstalledDriver, 'kind'> & Partial<Pick<InstalledDriver, 'browser' | 'enablesNoFeatures'>>;
+type Driver = Pick<InstalledDriver, 'kind' | 'withoutFeatureList'>;
 
 export interface Revised {
   readonly capabilities: Capabilities;
@@ -65,14 +65,14 @@ function withFeatures({ args, binary, excludeSwitches }: Capabilities & { args: 
     .flatMap((list) => list?.[2]?.split(',') ?? [])
     .map((entry) => /[\w-]+/.exec(entry)?.[0]);
   const excluded = [excludeSwitches].flat().map((name) => String(name).replace(/^-+/, ''));
-  const isShell = process.platform === 'linux' && /headless-shell$/.test(String(binary));
   // A list of ours would displace that of the browser's launch script.
-  const mayEnable = driver.enablesNoFeatures && binary === driver.browser;
-  const isUnsandboxed = args.some((arg) => /^-*no-sandbox$/.test(String(arg)));
+  const mayEnable = driver.withoutFeatureList?.includes(String(binary));
+  const isUnsandboxed =
+    /headless-shell$/.test(String(binary)) || args.some((arg) => /^-*no-sandbox$/.test(String(arg)));
   const [revised, added] = [[...args], [] as string[]];
   for (const [verb, features] of Object.entries({
     disable: CHROMIUM_FEATURES,
-    enable: isShell || (mayEnable && isUnsandboxed) ? UNSANDBOXED_FEATURES : [],
+    enable: mayEnable && isUnsandboxed ? UNSANDBOXED_FEATURES : [],
   })) {
     const ours = features.filter((name) => !named.includes(name)).join(',');
     if (ours === '' || excluded.includes(`${verb}-features`)) continue;
