@@ -33,7 +33,7 @@ const FOR_LAUNCH = ['binary', 'args', 'excludeSwitches', 'prefs', 'useAutomation
 
 /** Why the browser is closed, if its session is removed before a quit. */
 const DOUBT_AT = {
-  launched: 'no session has started in it, and none is to',
+  launched: 'its next session failed to start, or is no longer needed',
   granted: 'it is idle, and the node needs no such browser now',
   used: 'its client did not end its session',
 };
